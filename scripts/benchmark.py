@@ -302,6 +302,13 @@ def large_instances() -> Rows:
         yield f"{items:,}", *text.cells(), *whacamole("replay edf large.json").cells()
 
 
+def long_deadlines() -> Rows:
+    yield "Packets", "`replay greedy --on packets+capacity2`", "Memory"
+    for items in (10_000, 100_000):
+        measure(str(HERE / "large_instance.py"), str(items), "crowded.csv", "--crowded")
+        yield f"{items:,}", *whacamole("replay greedy crowded.csv --on packets+capacity2").cells()
+
+
 def any_width() -> Rows:
     yield "Algorithm", "Variant", "Ratio", "Verdict", "`prove`", "Memory", "Verdict", "`check`", "Memory"
     Path("stages.py").write_text(USERS_STAGES)
@@ -372,6 +379,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
         "search mine.py:edf --on queue --items 5 --versus greedy",
     ),
     "large-instances": large_instances,
+    "long-deadlines": long_deadlines,
     "proofs": commands(
         "prove fifo-que-eh --on fifo+width5 --ratio 9/5 --certificate width5.json",
         "check width5.json",

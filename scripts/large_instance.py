@@ -12,15 +12,19 @@ LONGEST_SPAN = 20
 HEAVIEST = 10**6
 
 
-def large_instance(items: int, seed: int = 0) -> Instance:
-    """Three items arrive in two steps on average, which keeps up to about 20 pending."""
+def large_instance(items: int, seed: int = 0, *, crowded: bool = False) -> Instance:
+    """Three items arrive in two steps on average, which keeps up to about 20 pending.
+
+    If it is `crowded`, four arrive in a step, and each stays for up to `items` / 10 steps.
+    """
+    span, pace = (max(items // 10, 1), 1 / 4) if crowded else (LONGEST_SPAN, 2 / 3)
     draw = random.Random(seed)
     entries = []
     first = 1
     for index in range(items):
-        last = first + draw.randrange(LONGEST_SPAN)
+        last = first + draw.randrange(span)
         entries.append(Entry(f"i{index}", Exact(draw.randint(1, HEAVIEST)), first, last))
-        first += draw.random() < 2 / 3
+        first += draw.random() < pace
     return Instance(tuple(entries), "queue")
 
 
@@ -29,5 +33,6 @@ if __name__ == "__main__":
     parser.add_argument("items", type=int)
     parser.add_argument("file", help="ends in .json, .csv or .tsv")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--crowded", action="store_true", help="keep about a tenth of the items pending")
     arguments = parser.parse_args()
-    write_instance(large_instance(arguments.items, arguments.seed), arguments.file)
+    write_instance(large_instance(arguments.items, arguments.seed, crowded=arguments.crowded), arguments.file)
