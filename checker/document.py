@@ -14,8 +14,10 @@ from whacamole.models.instance import Entry, default_name
 from whacamole.models.limits import LAST_STEP
 from whacamole.models.numbers.exact import Exact, Ratio
 from whacamole.models.numbers.syntax import parse_number
+from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.loading import AlgorithmLike
 from whacamole.models.variants import Variant, parse_variant
+from whacamole.models.variants.own import Own
 
 FORMAT = 1
 
@@ -131,6 +133,8 @@ class Document(Field):
     folder: Path = Path()
     given_algorithm: AlgorithmLike | None = None
     on_import: Callable[[Path], None] = lambda file: None
+    ran: list[Algorithm | Own] = field(default_factory=list)
+    """The code that was loaded for it so far. The verdict assumes what that does."""
 
 
 def read_items(instance: Field) -> list[Entry]:

@@ -23,7 +23,9 @@ def title(algorithm: Algorithm) -> str:
 
 def named_algorithm(document: Document) -> Algorithm:
     """What the caller gave, if anything, and else what the certificate names; with its constants."""
-    return _algorithm(document, document["algorithm"], document.given_algorithm, _name_it())
+    algorithm = _algorithm(document, document["algorithm"], document.given_algorithm, _name_it())
+    document.ran.append(algorithm)
+    return algorithm
 
 
 def named_rival(document: Document) -> Algorithm | None:
@@ -32,6 +34,7 @@ def named_rival(document: Document) -> Algorithm | None:
         return None
     rival = _algorithm(document, named, None, f"Run it with {command('replay')} and {option('versus')}.")
     rival.is_rival = True
+    document.ran.append(rival)
     return rival
 
 
@@ -52,7 +55,8 @@ def named_variant(document: Document) -> Variant:
         function = function_in(file, name)
         if not (code := getattr(function, "__code__", None)) or _is_library(Path(code.co_filename)):
             raise InputError(f"{file}:{name} is no function of that file, so it was not called. {remedy}")
-        rules.append(Own(f"{file.name}:{name}", function))
+        rules.append(own := Own(f"{file.name}:{name}", function))
+        document.ran.append(own)
     return joined(rules)
 
 

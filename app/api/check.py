@@ -9,6 +9,7 @@ from whacamole.certificates.figures import check_agreement, unverified
 from whacamole.checker.document import Document, Rejected
 from whacamole.checker.kinds import verify
 from whacamole.models.errors import InputError, excerpt
+from whacamole.models.protocol.algorithm import assumed
 from whacamole.models.protocol.loading import AlgorithmLike
 from whacamole.models.results.check import Check
 from whacamole.models.supervision import supervised
@@ -73,4 +74,5 @@ def check(
         Run(time_limit).finishes(work)
     verdict, statement, reason = outcome[-1]
     left = unverified(file.value, file.reads) if statement else ()
-    return Check(verdict, str(content.get("kind")), statement, reason, next(iter(imported), None), left)
+    kind, assumes = str(content.get("kind")), assumed(*document.ran)
+    return Check(verdict, kind, statement, reason, next(iter(imported), None), left, assumes)

@@ -81,6 +81,7 @@ def prove(
     workers = to_workers(workers)
     loaded = load_in_time(algorithm, parameters, run)
     proof, invariant = ProofSearch(loaded, variant, allowed, claim, run, workers).prove(items)
+    proof = replace(proof, assumes=loaded.assumes)
     if (explain or output is not None) and invariant:
         proof = replace(proof, potentials=potentials(invariant))
         if output is not None:

@@ -2,6 +2,7 @@
 
 from whacamole.models.numbers.decimals import exact_and_decimal
 from whacamole.models.results.worst_case import Hunt, WorstCase, WorstWeights
+from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.text import counted
 from whacamole.render.replay import SCALED
 from whacamole.render.scope import failures_lines, weights_text
@@ -46,5 +47,5 @@ def hunt_text(result: Hunt) -> str:
 
 
 def _text(result: WorstCase, reach: list[str], ratio: str) -> str:
-    answer = [ratio] if result.replay else []
+    answer = [ratio, *assumes_lines(result.assumes)] if result.replay else []
     return "\n".join([subject(result), *reach, *answer, *[SCALED] * result.scaled, "", witness_text(result)])

@@ -7,6 +7,7 @@ from whacamole.models.numbers.decimals import exact_and_decimal
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.protocol.constants import titled
 from whacamole.models.results.proof import Pattern, Proof
+from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.numbers import number_json, settings_json
 from whacamole.render.media.text import counted, printable
 from whacamole.render.potentials import potentials_text
@@ -21,6 +22,7 @@ def proof_json(proof: Proof) -> dict[str, object]:
         "variant": proof.variant,
         "weights": proof.weights and [number_json(weight) for weight in proof.weights],
         "verdict": proof.verdict,
+        "assumes": list(proof.assumes),
         "claim": number_json(proof.claim),
         "upper": number_json(proof.upper),
         "lower": number_json(proof.lower),
@@ -54,7 +56,9 @@ def proof_text(proof: Proof) -> str:
     weights = weights_text(proof.weights)
     sizes = "length and width" if proof.is_for_any_width else "length"
     subject = printable(f"{titled(proof.algorithm, proof.parameters)} on {proof.variant}")
-    heading = "\n".join([subject, f"instances of any {sizes}, {weights}", *_verdict(proof)])
+    heading = "\n".join(
+        [subject, f"instances of any {sizes}, {weights}", *_verdict(proof), *assumes_lines(proof.assumes)]
+    )
     return "\n\n".join(filter(None, [heading, _evidence(proof), potentials_text(proof)]))
 
 

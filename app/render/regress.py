@@ -2,6 +2,7 @@
 
 from whacamole.models.numbers.decimals import decimal, exact_and_decimal
 from whacamole.models.results.regression import Regression, RegressionCase
+from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.numbers import number_json, settings_json
 from whacamole.render.media.text import columns, counted, printable
 
@@ -15,6 +16,7 @@ def regression_json(result: Regression) -> dict[str, object]:
         "versus": result.cases[0].replay.versus,
         "ok": result.ok,
         "exceeds": number_json(result.exceeds),
+        "assumes": list(result.assumes),
         "cases": list(map(_json, result.cases)),
     }
 
@@ -63,6 +65,7 @@ def _algorithm_text(result: Regression) -> str:
     lines = [
         f"{worst.replay.title} on {size}, and no others",
         f"worst ratio  {exact_and_decimal(worst.measured)}, on {worst.name}",
+        *assumes_lines(result.assumes),
     ]
     if result.exceeds is not None:
         failed = sum(not case.ok for case in result.cases)

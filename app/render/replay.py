@@ -7,6 +7,7 @@ from whacamole.models.numbers.decimals import brief, decimal, exact_and_decimal,
 from whacamole.models.numbers.exact import Exact, Ratio
 from whacamole.models.numbers.infinitesimal import WithEps
 from whacamole.models.replay.outcome import Replay
+from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.numbers import number_json, settings_json
 from whacamole.render.media.text import columns, counted, printable
 
@@ -29,6 +30,7 @@ def replay_json(replay: Replay) -> dict[str, object]:
         "opt": number_json(replay.opt),
         "gain": number_json(replay.gain),
         "opt_picks": _picks_json(replay.opt_picks),
+        "assumes": list(replay.assumes),
     }
     if replay.eps:
         data["eps"] = number_json(replay.eps)
@@ -63,6 +65,7 @@ def replay_text(replay: Replay) -> str:
     ]
     if not replay.eps and any(isinstance(item.weight, WithEps) for item in instance.items):
         lines[-1] += ", as eps tends to 0"
+    lines += assumes_lines(replay.assumes)
     if replay.eps:
         lines.append(f"Logarithms and samples need real weights, so eps was set to {replay.eps:g}.")
     if sampling := replay.sampling:

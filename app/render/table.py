@@ -13,6 +13,7 @@ from whacamole.models.numbers.decimals import decimal
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.protocol.constants import settings_text
 from whacamole.models.results.table import Row, Table
+from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.escape import NO_MATHEMATICS, latex_text, markdown_text, xml_text
 from whacamole.render.media.figure import typeset
 from whacamole.render.media.numbers import number_json
@@ -31,7 +32,7 @@ def table_json(table: Table) -> dict[str, object]:
         {**worst_case_json(row), "claimed": number_json(row.claimed), "source": row.source}
         for row in table.rows
     ]
-    return {"complete": table.complete, "rows": rows}
+    return {"complete": table.complete, "assumes": list(table.assumes), "rows": rows}
 
 
 def _reached(row: Row) -> str:
@@ -69,7 +70,15 @@ def _caption(table: Table) -> str:
         return "incomplete: stopped before the first search"
     adversaries = dict.fromkeys(f"{row.adversary} adversary" for row in table.rows if row.randomized)
     rivals = dict.fromkeys(f"versus {row.versus} in place of OPT" for row in table.rows if row.versus)
-    scopes = "; ".join([*dict.fromkeys(map(scope, table.rows)), *table.constants, *adversaries, *rivals])
+    scopes = "; ".join(
+        [
+            *dict.fromkeys(map(scope, table.rows)),
+            *table.constants,
+            *adversaries,
+            *rivals,
+            *assumes_lines(table.assumes),
+        ]
+    )
     return (
         f"every instance of {scopes}"
         if table.complete
@@ -117,6 +126,7 @@ def table_csv(table: Table) -> str:
             "scope",
             "adversary",
             *["versus"] * any(row.versus for row in table.rows),
+            *["assumes"] * bool(table.assumes),
         ]
     )
     for row in table.rows:
@@ -128,8 +138,19 @@ def table_csv(table: Table) -> str:
         notes = map(
             _text_cell, (row.source or "", constants, scope(row), row.adversary, *filter(None, [row.versus]))
         )
+        assumes = [_text_cell(" ".join(row.assumes))] * bool(table.assumes)
         writer.writerow(
-            [_text_cell(algorithm), variant, ratio, _text_cell(exactly), reached, witness, *claim, *notes]
+            [
+                _text_cell(algorithm),
+                variant,
+                ratio,
+                _text_cell(exactly),
+                reached,
+                witness,
+                *claim,
+                *notes,
+                *assumes,
+            ]
         )
     return text.getvalue().removesuffix("\n")
 

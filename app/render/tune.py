@@ -5,6 +5,7 @@ from whacamole.models.numbers.exact import Exact
 from whacamole.models.protocol.constants import Setting, setting_text, single_numbers
 from whacamole.models.replay.outcome import versus_text
 from whacamole.models.results.tuning import Landscape, Tuning
+from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.numbers import number_json, settings_json
 from whacamole.render.media.text import columns, printable
 from whacamole.render.scope import failures_lines
@@ -25,6 +26,7 @@ def tuning_json(result: Tuning) -> dict[str, object]:
         "ranges": {name: [number_json(end) for end in ends] for name, ends in result.ranges.items()},
         "ratio": number_json(result.ratio),
         **{key: search.get(key) for key in ("attained", "weights", "witness", "limit")},
+        "assumes": list(result.assumes),
         "complete": result.complete,
         "start": {"parameters": settings_json(result.start), "ratio": number_json(result.start_ratio)},
         "searches": result.searches,
@@ -76,6 +78,7 @@ def tuning_text(result: Tuning) -> str:
             *failures_lines(result.solver_failures),
             f"worst ratio  {ratio_text(search)}",
             f"at the start {exact_and_decimal(result.start_ratio)}",
+            *assumes_lines(result.assumes),
             "",
             columns(rows),
             "",

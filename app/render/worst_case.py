@@ -7,6 +7,7 @@ from whacamole.models.protocol.constants import titled
 from whacamole.models.replay.outcome import versus_text
 from whacamole.models.results.worst_case import WorstCase
 from whacamole.render.adaptive_witness import strategy_json, strategy_text
+from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.numbers import number_json, settings_json
 from whacamole.render.media.text import counted, printable
 from whacamole.render.replay import SCALED, timeline
@@ -35,6 +36,7 @@ def worst_case_json(result: WorstCase) -> dict[str, object]:
         if result.strategy
         else result.replay and instance_json(result.replay.instance),
         "limit": result.limit and [number_json(weight) for weight in result.limit],
+        "assumes": list(result.assumes),
     }
 
 
@@ -85,6 +87,7 @@ def worst_case_text(result: WorstCase, exceeds: Exact | None = None) -> str:
         lines.append(f"This exceeds {exceeds}.")
     elif exceeds is not None and result.complete:
         lines.append(f"None of these {'strategies' if result.strategy else 'instances'} exceeds {exceeds}.")
+    lines += assumes_lines(result.assumes)
     if result.pruning_off:
         lines.append(f"pruning rules that are off in this model: {', '.join(result.pruning_off)}")
     return "\n".join([*lines, *[SCALED] * result.scaled, "", witness_text(result)])

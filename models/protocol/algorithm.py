@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from types import CodeType, FrameType
-from typing import Any
+from typing import Any, Protocol
 
 from whacamole.models.errors import AlgorithmError, InputError, command, excerpt, option, suggestion
 from whacamole.models.item import Item, Memory, NoDeadlineError, Pending
@@ -50,6 +50,8 @@ class Algorithm:
 
     is_rival = False
     """Whether it takes OPT's place."""
+    source_digest: str | None = None
+    """For `file.py:name`, the sha256 of the very bytes that were run."""
 
     def __init__(self, source: object, name: str | None = None, parameters: Parameters | None = None) -> None:
         """`source` is a function, a class, an object with a method that picks, or a `Scheduler`."""
@@ -116,6 +118,13 @@ class Algorithm:
     def has_kept_state(self) -> bool:
         """Whether it takes `memory`, or has been seen to change something outside."""
         return self.takes_memory or bool(self._guard.kept)
+
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """What must be true of the function for a result to hold. Read it after the calls, which may add."""
+        return tuple(
+            f"{self.place()}: {name} keeps no state. Use `memory`." for name in self._guard.unfollowed
+        )
 
     @property
     def codes(self) -> list[CodeType]:
@@ -300,6 +309,16 @@ class Algorithm:
 
     def _subject(self, place: str | None = None) -> str:
         return self.name if self.is_built_in else f"{place or self.place()}: {self.name}"
+
+
+class _Assuming(Protocol):
+    @property
+    def assumes(self) -> tuple[str, ...]: ...
+
+
+def assumed(*users_code: _Assuming | None) -> tuple[str, ...]:
+    """For a result that rests on all these algorithms and restrictions."""
+    return tuple(dict.fromkeys(sentence for each in users_code if each for sentence in each.assumes))
 
 
 def _input_for(name: str) -> str:

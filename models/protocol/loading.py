@@ -39,22 +39,24 @@ def load_algorithm(algorithm: AlgorithmLike, parameters: Parameters | None = Non
             f"Unknown algorithm {excerpt(algorithm)}. {suggestion(algorithm, built_ins())} "
             "For your own, write file.py:function."
         )
-    return Algorithm(_algorithm_in(Path(file), name), algorithm, parameters)
+    module, digest = _import_file(Path(file))
+    loaded = Algorithm(_algorithm_in(module, Path(file), name), algorithm, parameters)
+    loaded.source_digest = digest
+    return loaded
 
 
 def function_in(path: Path, name: str) -> Callable[..., object]:
-    module = _import_file(path)
+    module, _ = _import_file(path)
     if not callable(function := getattr(module, name, None)):
         raise _missing(path, module, name)
     return function  # type: ignore[no-any-return]
 
 
-def _algorithm_in(path: Path, name: str) -> object:
+def _algorithm_in(module: ModuleType, path: Path, name: str) -> object:
     """A function, or a class or object of the user's with or without `.method`.
 
     No library's class is built, since the name may come from a stranger's certificate.
     """
-    module = _import_file(path)
     outer, _, method = name.partition(".")
     found = getattr(module, outer, None)
     kind = found if isinstance(found, type) else type(found)
@@ -88,7 +90,8 @@ def _missing(path: Path, module: ModuleType, name: str) -> InputError:
     return InputError(f"{path} has no function {excerpt(name)}. {remedy}")
 
 
-def _import_file(path: Path) -> ModuleType:
+def _import_file(path: Path) -> tuple[ModuleType, str]:
+    """The module, and the sha256 of its source."""
     try:
         source = path.read_bytes()
     except OSError as error:
@@ -97,7 +100,8 @@ def _import_file(path: Path) -> ModuleType:
         raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}") from None
     # A name of its own, so that a user's `random.py` replaces no library. Compiling the text itself
     # avoids stale bytecode when the file is edited twice in a second.
-    module = ModuleType(f"user_algorithm_{hashlib.sha256(source).hexdigest()[:16]}")
+    digest = hashlib.sha256(source).hexdigest()
+    module = ModuleType(f"user_algorithm_{digest[:16]}")
     module.__file__ = file = str(path.resolve())
     sys.modules[module.__name__] = module
     if (folder := str(path.resolve().parent)) not in sys.path:
@@ -113,4 +117,4 @@ def _import_file(path: Path) -> ModuleType:
         raise InputError(
             f"{path}:{line}: the file does not import: {cause}\nCorrect it so that `python {path}` runs."
         ) from error
-    return module
+    return module, digest

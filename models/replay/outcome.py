@@ -12,7 +12,7 @@ from whacamole.models.instance import Instance, Pick, total_weight
 from whacamole.models.numbers.enclosed import EpsError
 from whacamole.models.numbers.exact import ONE, ZERO, Exact, Ratio
 from whacamole.models.numbers.infinitesimal import coefficients, is_polynomial, limit_of, limit_of_ratio
-from whacamole.models.protocol.algorithm import Algorithm, RandomizedError
+from whacamole.models.protocol.algorithm import Algorithm, RandomizedError, assumed
 from whacamole.models.protocol.constants import Setting, titled
 from whacamole.models.replay.expectation import Chance, Expectation
 from whacamole.models.replay.matroid import heaviest_by_matroid
@@ -51,6 +51,8 @@ class Replay(Captioned):
     """The algorithm's constants."""
     versus: str | None = None
     """The online algorithm that takes OPT's place, if any. `opt` and `opt_picks` are then its own."""
+    assumes: tuple[str, ...] = ()
+    """What must be true of the user's code for this to hold. Each sentence names a file and line."""
 
     @property
     def title(self) -> str:
@@ -146,6 +148,7 @@ def _play(
             opt_picks,
             parameters=algorithm.settings,
             versus=versus.name if versus else None,
+            assumes=assumed(algorithm, versus, *parse_variant(instance.variant).own),
             **randomized,
         )
 

@@ -21,6 +21,8 @@ class Check(Printed):
     """The algorithm's file, if one was imported."""
     unverified: tuple[str, ...] = ()
     """The members of a valid file that `statement` does not prove, such as `upper` in a command's JSON."""
+    assumes: tuple[str, ...] = ()
+    """What must be true of the user's code for this to hold. Each sentence names a file and line."""
 
     @property
     def ok(self) -> bool:

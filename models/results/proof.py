@@ -93,6 +93,8 @@ class Proof(Captioned):
     A node is a state, named as in the certificate, with its `potentials`. An edge is an arrival or a step
     that is possible from some point of the invariant. `graph["start"]` names the first state.
     """
+    assumes: tuple[str, ...] = ()
+    """What must be true of the user's code for this to hold. Each sentence names a file and line."""
 
     @property
     def witness(self) -> Instance | None:

@@ -42,3 +42,8 @@ class Regression(Printed):
     @property
     def ok(self) -> bool:
         return all(case.ok for case in self.cases)
+
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """What must be true of the user's code for all cases to hold."""
+        return tuple(dict.fromkeys(sentence for case in self.cases for sentence in case.replay.assumes))

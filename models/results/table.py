@@ -25,6 +25,11 @@ class Table(Printed):
     constants: tuple[str, ...] = ()
     """The constants that were set, each as `name = value`."""
 
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """What must be true of the user's code for all rows to hold."""
+        return tuple(dict.fromkeys(sentence for row in self.rows for sentence in row.assumes))
+
     def render(self, format: str = "text") -> str:
         """The table as `text`, `markdown`, `latex` or `csv`."""
         return str(shown_as("text", self, format))

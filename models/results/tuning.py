@@ -72,6 +72,12 @@ class Tuning(Captioned):
         """The online algorithm whose gain takes OPT's place, if any."""
         return self.worst_case.versus if self.worst_case else None
 
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """What must be true of the user's code for `ratio` to hold."""
+        search = self.worst_case or self.first_search
+        return search.assumes if search else ()
+
     def save_plot(self, path: PathLike) -> None:
         """Draws `landscape` as SVG or TikZ, as the name ends in .svg or .tex."""
         if self.landscape is None:

@@ -51,6 +51,8 @@ class WorstCase(Captioned):
     """The online algorithm whose gain takes OPT's place, if any. The ratio may then be below 1."""
     pruning_off: tuple[str, ...] = ()
     """The pruning rules that are unsound in this model, and were off. That costs only time."""
+    assumes: tuple[str, ...] = ()
+    """What must be true of the user's code for this to hold. Each sentence names a file and line."""
 
     @property
     def witness(self) -> Instance | AdaptiveWitness | None:

@@ -45,6 +45,10 @@ class Own(Rule):
         self.reads_steps = reads_steps
         """False once it is known to read no `first` or `last` on the instances of a search."""
 
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        return ()
+
     def __str__(self) -> str:
         return self.label
 

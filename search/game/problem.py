@@ -10,7 +10,7 @@ from whacamole.models.errors import InputError, option, some_weights
 from whacamole.models.instance import Instance
 from whacamole.models.limits import CACHE_MEGABYTES
 from whacamole.models.numbers.exact import ONE, ZERO, Exact
-from whacamole.models.protocol.algorithm import Algorithm
+from whacamole.models.protocol.algorithm import Algorithm, assumed
 from whacamole.models.replay.outcome import Replay
 from whacamole.models.results.worst_case import WorstCase
 from whacamole.models.strategies.adaptive_witness import Round
@@ -110,6 +110,7 @@ class Problem:
             exhausted=exhausted,
             replay=replay,
             versus=self.rival.name if self.rival else None,
+            assumes=assumed(*self.players, *self.variant.own),
             **details,
         )
 

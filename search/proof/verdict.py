@@ -24,6 +24,7 @@ def from_search(result: WorstCase, claim: Exact | None) -> Proof:
         exhausted=result.exhausted,
         weights=result.weights,
         parameters=result.parameters,
+        assumes=result.assumes,
     )
     return judged(proof, STOPPED)
 

@@ -83,6 +83,7 @@ class Guard:
                 self._reach = reach_of(function, home, usage or self._reach.usage)
                 self.start = {label: holder.read() for label, holder in self._reach.holders.items()}
         self.holders, self.counts = self._reach.holders, self._reach.counts
+        self.unfollowed = sorted(self._reach.unfollowed)
         self.computers = self._reach.computers
         self.labels = {id(value): label for label, value in self._reach.objects.items()}
         if kept is None and (unfollowed := self._reach.unfollowed):
