@@ -40,7 +40,7 @@ def read_file(path: PathLike) -> Field:
     try:
         return Field(parse_json(data, str(path), remedy))
     except InputError:
-        if Path(path).suffix.lower() not in (".csv", ".tsv", ".txt", ".md"):
+        if Path(path).suffix.lower() not in (".csv", ".tsv", ".txt", ".md", ".jsonl", ".ndjson"):
             raise
         return Field(_TABLE)
 

@@ -1,14 +1,22 @@
 """Finds the table in a text file: CSV, TSV, Markdown, or columns aligned with spaces."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from whacamole.models.errors import InputError, excerpt
+from whacamole.models.errors import InputError, excerpt, note
 from whacamole.models.files.cells import SUMMARY_LABEL, original_text
-from whacamole.models.files.fields import NUMERIC, Columns, find_layout, lacks, missing_fields, tabulate
-from whacamole.models.files.headings import Fit
+from whacamole.models.files.fields import (
+    NUMERIC,
+    Columns,
+    are_titles,
+    find_layout,
+    lacks,
+    missing_fields,
+    tabulate,
+)
+from whacamole.models.files.headings import Fit, read_heading
 from whacamole.models.files.rows import (
     GAP,
     SEPARATORS,
@@ -43,20 +51,18 @@ def delimited_columns(text: str, source: str) -> Columns:
     check_size(text.count("\n") - LAST_HEADER_ROW, source)
     lines = _lines(text, source)
     top = list(islice(lines, LAST_HEADER_ROW + 2))
-    header = _header(top, source)
-    below, start = chain(top[header.row :], lines), header.row + 1
-    if header.separator == _DRAWN:
-        rows = drawn_rows(top[header.row - 1], below, start, source)
-    elif header.separator == GAP:
-        rows = aligned_rows(len(header.titles), below, start, source)
+    if header := _sideways_start(top):
+        header, rows = _turned(header, _rows(header, top, lines, source), source)
+        unit = "column"
     else:
-        rows = separated_rows(below, header.separator, start, source)
+        header, unit = _header(top, source), "row"
+        rows = _rows(header, top, lines, source)
     numbers: list[int] = []
     columns = tabulate(
         header.titles,
-        _item_rows(rows, header, numbers, source),
-        f"{source}, row {header.row}",
-        lambda index: f"{source}, row {numbers[index]}",
+        _item_rows(rows, header, numbers, f"{source}, {unit}"),
+        f"{source}, {unit} {header.row}",
+        lambda index: f"{source}, {unit} {numbers[index]}",
     )
     check_size(len(numbers), source)
     names = (
@@ -70,9 +76,70 @@ def delimited_columns(text: str, source: str) -> Columns:
     )
 
 
-def _item_rows(rows: Rows, header: _Header, numbers: list[int], source: str) -> Iterator[list[str]]:
-    """Each row with a cell for each heading. Its number is added to `numbers`."""
-    layout, width = find_layout(header.titles, f"{source}, row {header.row}"), len(header.titles)
+def _rows(header: _Header, top: Sequence[str], rest: Iterable[str], source: str) -> Rows:
+    """Those below the header."""
+    below, start = chain(top[header.row :], rest), header.row + 1
+    if header.separator == _DRAWN:
+        return drawn_rows(top[header.row - 1], below, start, source)
+    if header.separator == GAP:
+        return aligned_rows(len(header.titles), below, start, source)
+    return separated_rows(below, header.separator, start, source)
+
+
+def _sideways_start(top: Sequence[str]) -> _Header | None:
+    """The first row of a table that has a column for each item, and so its headings down the left."""
+    for header in _readings(top):
+        is_whole = header.separator != GAP and not missing_fields(header.titles, NUMERIC)
+        if are_titles(header.titles) and (is_whole or _has_row_below(header, top)):
+            return None
+    for separator in (*[_DRAWN] * any(map(is_rule, top)), *SEPARATORS, GAP, SPACE):
+        rows = [
+            _Header(row, GAP if separator == SPACE else separator, cells)
+            for row, line in enumerate(top[:LAST_HEADER_ROW], 1)
+            if not is_rule(line)
+            and len(cells := split_at_bars(line) if separator == _DRAWN else split(line, separator)) > 1
+        ]
+        named = [row for row in rows if read_heading(_label(row.titles))]
+        words = [_label(row.titles) for row in rows if len(_label(row.titles).strip()) > 1]
+        # With a heading missing it is still such a table, and the error must say which.
+        if (
+            are_titles(_label(row.titles) for row in rows)
+            or len(missing_fields(words, ["name", *NUMERIC])) < 3
+        ):
+            # A row above the first known heading may matter too, as one of durations does.
+            return next(row for row in rows if row is named[0] or len(row.titles) == len(named[-1].titles))
+    return None
+
+
+def _label(cells: Sequence[str]) -> str:
+    return next((cell for cell in cells if cell.strip()), "")
+
+
+def _turned(first: _Header, below: Rows, source: str) -> tuple[_Header, Rows]:
+    """The header and the rows of the same table with a row for each item."""
+    rows = [(first.row, first.titles), *below]
+    for number, cells in rows:
+        # A cell that is split or left out moves the rest of its row to other items.
+        if len(cells) != len(first.titles):
+            raise InputError(
+                f"{source}, row {number}: it has {len(cells)} cells, and row {first.row} has "
+                f"{len(first.titles)}. The table has a column for each item, so give each row as many."
+            )
+    note(f"{source} is read with a column for each item.")
+    columns = enumerate(map(list, zip(*(cells for _, cells in rows), strict=True)), 1)
+    filled = ((number, cells) for number, cells in columns if _label(cells))
+    number, titles = next(filled)
+    if missing := missing_fields(titles):
+        raise InputError(
+            f"{source}, column {number}: the header has {lacks(missing, titles)}. "
+            "The table has a column for each item, so start rows with weight, first and last."
+        )
+    return _Header(number, first.separator, titles), filled
+
+
+def _item_rows(rows: Rows, header: _Header, numbers: list[int], place: str) -> Iterator[list[str]]:
+    """Each row with a cell for each heading. Its number is added to `numbers`. `place` precedes it."""
+    layout, width = find_layout(header.titles, f"{place} {header.row}"), len(header.titles)
     # A cell that is split in two pushes the rest of its row along. A blank cell too many may thus be a
     # sign of that, unless every row has one or the last column is never blank.
     is_blank_harmless = header.separator == _DRAWN or any(
@@ -91,15 +158,15 @@ def _item_rows(rows: Rows, header: _Header, numbers: list[int], source: str) -> 
             if header.separator == _DRAWN:
                 remedy = "Write a bar in a cell as \\|"
             raise InputError(
-                f"{source}, row {number}: it has {len(row)} cells, and the header has {width}. {remedy}, "
+                f"{place} {number}: it has {len(row)} cells, and the header has {width}. {remedy}, "
                 "or give each column a heading."
             )
         row += [""] * (width - len(row))
         label = row[0 if is_task and "total" not in row[label_at].lower() else label_at]
         if SUMMARY_LABEL.fullmatch(label):
             raise InputError(
-                f"{source}, row {number}: {excerpt(label)} looks like a summary of other rows. "
-                "Delete the row or, if it is an item, rename it."
+                f"{place} {number}: {excerpt(label)} looks like a summary of other items. "
+                "Delete it or, if it is an item, rename it."
             )
         numbers.append(number)
         yield row

@@ -1,5 +1,6 @@
 """Which column holds which field of an item, and a table's content as columns of text."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from whacamole.models.files.headings import SYNONYMS, Heading, read_heading
 NUMERIC = ("weight", "first", "last")
 REQUIRED = ("weight", "last")
 """Without `first`, every item arrives in step 1."""
+_MAYBE_WEIGHT = re.compile(r"amounts?|costs?|loss|points|\W*[cp][\W_]*[ij]?\W*", re.IGNORECASE)
 
 
 class Origin(NamedTuple):
@@ -43,11 +45,20 @@ def missing_fields(titles: Iterable[str], wanted: Sequence[str] = REQUIRED) -> l
     return [field for field in wanted if field not in found]
 
 
+def are_titles(labels: Iterable[object]) -> bool:
+    """Whether they can head a table. Items called a, b, c, … cannot, though d and w are among them."""
+    texts = {label.strip().lower() for label in labels if isinstance(label, str)}
+    return not (texts.issuperset("abcd") or missing_fields(texts))
+
+
 def lacks(fields: Sequence[str], titles: Iterable[str]) -> str:
     """Names missing fields with their usual synonyms."""
     text = " and ".join(f"no {field} (or {SYNONYMS[field][0]})" for field in fields)
-    if "weight" in fields and any("priority" in title.lower() for title in titles):
-        text += ". A `priority` may run either way, so call it `weight` only if more is better"
+    for title in titles if "weight" in fields else ():
+        if "priority" in title.lower():
+            return f"{text}. A `priority` may run either way, so call it `weight` only if more is better"
+        if _MAYBE_WEIGHT.fullmatch(title.strip()):
+            return f"{text}. If {excerpt(title)} says what collecting an item gains, call it `weight`"
     return text
 
 
@@ -98,10 +109,10 @@ def tabulate(
     for row in rows:
         for at, keep in read:
             keep(row[at])
-    return Columns(cells, layout, others, _only_variant(cells.pop("variant", ()), place), place)
+    return Columns(cells, layout, others, only_variant(cells.pop("variant", ()), place), place)
 
 
-def _only_variant(cells: Sequence[str], place: Callable[[int], str]) -> str | None:
+def only_variant(cells: Sequence[str], place: Callable[[int], str]) -> str | None:
     spellings = {"".join(cell.lower().split()): cell for cell in dict.fromkeys(cells) if cell.strip()}
     if len(spellings) > 1:
         one, other, *_ = spellings.values()

@@ -13,19 +13,46 @@ SYNONYMS = {
     "first": ("release", "released", "arrival", "arrives", "start", "r"),
     "last": ("deadline", "due", "end", "d"),
     "variant": (),
+    "count": ("multiplicity", "copies", "quantity", "qty"),
 }
 _LOOSE_SYNONYMS = {
-    "name": ("task",),
+    "name": ("task", "activity"),
     "weight": ("reward", "gain", "benefit", "utility", "revenue", "payoff", "val", "wt", "v"),
     "first": ("arrive", "arrived", "ready", "available", "submit", "submitted", "submission", "a"),
     "last": ("expiry", "expires", "expiration", "dl"),
+}
+# A job that misses its deadline costs its penalty, so a schedule gains the penalties that it avoids.
+_LAST_RESORTS = {
+    "weight": (
+        "penalty",
+        "penalties",
+        "fine",
+        "payment",
+        "pay",
+        "payout",
+        "price",
+        "prize",
+        "bid",
+        "fee",
+        "income",
+        "earning",
+        "worth",
+        "score",
+        "importance",
+    ),
+    "count": ("amount", "cnt"),
 }
 _LIFETIMES = ("ttl", "timetolive", "lifetime", "lifespan")
 
 _FIELD_OF = {word: field for field, words in SYNONYMS.items() for word in (field, *words)}
 _LOOSE_FIELD_OF = (
     _FIELD_OF
-    | {word: field for field, words in _LOOSE_SYNONYMS.items() for word in words}
+    | {
+        word: field
+        for table in (_LOOSE_SYNONYMS, _LAST_RESORTS)
+        for field, words in table.items()
+        for word in words
+    }
     | dict.fromkeys(_LIFETIMES, "last")
 )
 _USUAL = re.compile(rf"(?:item|job|packet)?({'|'.join(_FIELD_OF)})(?:s|step|time|date|slot)?")
@@ -33,6 +60,13 @@ _COUNTING = "relative|rel|absolute|abs|inclusive|exclusive"
 _LOOSE = re.compile(
     rf"(?:item|job|packet|task|process|request)?({_COUNTING})?({'|'.join(_LOOSE_FIELD_OF)})"
     rf"(?:s|step|time|date|slot|at|by|no|number)?({_COUNTING})?[ijk]?"
+)
+
+_THINGS = "(?:item|job|packet|pkt|task|request)s"
+_NUMBER_OF_THINGS = re.compile(rf"(n|no|nr|num|number|count|amount|quantity)(of)?({_THINGS}|arrivals|copies)")
+_LIKELY_COUNT = re.compile(
+    rf"{_THINGS}|(n|num|number|freq|frequency|times|repeats?|repetitions|occurrences|units|volume|demand|"
+    r"batch|batchsize)[ijk]?"
 )
 
 _SURE_DURATION = re.compile(r"(proc(ess(ing)?)?|run(ning)?|burst|exec(ution)?|service|cpu)time|duration|wcet")
@@ -85,6 +119,7 @@ class Fit(IntEnum):
     SYNONYM = 2
     LOOSE = 3
     RELATIVE = 4
+    LAST_RESORT = 5
 
 
 class Heading(NamedTuple):
@@ -117,10 +152,16 @@ def read_heading(text: str) -> Heading | None:
             Fit.EXACT if text.strip().lower() == field else Fit.OWN_NAME if usual[1] == field else Fit.SYNONYM
         )
     elif loose := _LOOSE.fullmatch(core):
-        field, fit = _LOOSE_FIELD_OF[loose[2]], Fit.LOOSE
+        field = _LOOSE_FIELD_OF[loose[2]]
+        fit = Fit.LAST_RESORT if loose[2] in _LAST_RESORTS.get(field, ()) else Fit.LOOSE
         remark = " ".join(filter(None, [loose[1], loose[3], "relative" * (loose[2] in _LIFETIMES), remark]))
+    elif _NUMBER_OF_THINGS.fullmatch(core):
+        field, fit = "count", Fit.LOOSE
     else:
         return None
+    # `#packets` counts them, where `packet #` names one.
+    if field == "name" and text.lstrip().startswith("#") and text.lstrip()[1:2].isalpha() and core[-1] == "s":
+        field, fit = "count", Fit.LOOSE
     if field not in _CHANGES_MEANING:
         return Heading(field, fit, frozenset(), None, None, True)
     senses = frozenset(str(found.lastgroup) for found in _SENSE.finditer(remark) if field != "weight")
@@ -135,6 +176,16 @@ def read_heading(text: str) -> Heading | None:
         obstacle = remark
     fit = Fit.RELATIVE if "relative" in senses else fit
     return Heading(field, fit, senses, unit, obstacle, all(map(_HARMLESS.fullmatch, words)))
+
+
+def may_name_items(text: str) -> bool:
+    """For a heading of arrivals."""
+    return _split(text)[0] in ("a", "ai", "aj", "ak") and not _split(text)[1]
+
+
+def may_count_items(text: str) -> bool:
+    """Such as `n` or `packets`, which may also number the rows."""
+    return bool(_LIKELY_COUNT.fullmatch(_split(text)[0]))
 
 
 def is_surely_a_duration(text: str) -> bool:

@@ -1,15 +1,26 @@
 """Parses JSON within limits, and finds the items in it."""
 
 import json
+import re
 from collections import Counter
-from collections.abc import Callable
 from itertools import accumulate, islice
 from typing import Any
 
 from whacamole.models.errors import InputError, excerpt
-from whacamole.models.files.fields import NUMERIC, Column, Columns, Origin, find_layout, lacks, missing_fields
+from whacamole.models.files.fields import (
+    NUMERIC,
+    Column,
+    Columns,
+    Origin,
+    are_titles,
+    find_layout,
+    lacks,
+    missing_fields,
+    only_variant,
+)
 from whacamole.models.files.headings import Fit
 from whacamole.models.files.kinds import ITEM_LISTS, item_lists, why_no_instance
+from whacamole.models.files.records import is_split, record_columns
 from whacamole.models.limits import LARGEST_INSTANCE
 from whacamole.models.protocol.constants import setting_text
 from whacamole.models.validity import check_size
@@ -21,11 +32,12 @@ DEEPEST_JSON = 100
 _BRACKETS_PER_ITEM = 8
 _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
 _OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}"'))
+_SPACE = re.compile(r"\s*")
 _EXAMPLE = '{"items": [{"weight": "2/3", "first": 1, "last": 2}]}'
 
 
 def parse_json(text: str, source: str) -> object:
-    """Numbers stay text, so that no digit is lost to a float."""
+    """Numbers stay text, so that no digit is lost to a float. JSON Lines give the list of their values."""
 
     def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
         if len(members := dict(pairs)) < len(pairs):
@@ -38,13 +50,21 @@ def parse_json(text: str, source: str) -> object:
     if any(depth > DEEPEST_JSON for depth in islice(depths, _BRACKETS_PER_ITEM * (LARGEST_INSTANCE + 1))):
         raise InputError(f"{source} is nested more than {DEEPEST_JSON} deep. Write it like {_EXAMPLE}.")
     check_size(len(brackets) // _BRACKETS_PER_ITEM, source)
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, object_pairs_hook=without_repeats)
+    values: list[object] = []
+    end = 0
     try:
-        return json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=without_repeats)
+        while (space := _SPACE.match(text, end)) and space.end() < len(text):
+            if values and text[space.end()] not in "[{":
+                raise json.JSONDecodeError("Extra data", text, space.end())
+            value, end = decoder.raw_decode(text, space.end())
+            values.append(value)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
             f"Write it like {_EXAMPLE}."
         ) from None
+    return values[0] if len(values) == 1 else values
 
 
 def _brackets(text: str) -> bytes:
@@ -54,7 +74,7 @@ def _brackets(text: str) -> bytes:
 
 
 def json_columns(document: object, source: str) -> Columns:
-    """`document` is an instance, a list of items, or a result that has an instance as its `witness`."""
+    """`document` is an instance, a result that has one as its `witness`, or a table as pandas writes it."""
     members = _members(document, source)
     if cause := why_no_instance(members):
         raise InputError(f"{source} {cause}")
@@ -63,7 +83,7 @@ def json_columns(document: object, source: str) -> Columns:
     if is_result:
         members = _members(members["witness"], source)
     if not (keys := item_lists(members)):
-        raise InputError(f"{source} has no list of `items`. Write it like {_EXAMPLE}.")
+        return _without_list(document, source)
     if len(keys) > 1 and keys[0] != ITEM_LISTS[0]:
         raise InputError(f"{source} has both `{keys[0]}` and `{keys[1]}`. Call the list to read `items`.")
     if not isinstance(variant := members.get("variant"), str | None):
@@ -71,17 +91,38 @@ def json_columns(document: object, source: str) -> Columns:
     check_size(len(members[keys[0]]), source)
     if not members[keys[0]]:
         raise InputError(f"{source} has no items. Add at least one.")
-    columns = _item_columns(members[keys[0]], lambda index: f"{source}, item {index + 1}")
+    columns = _item_columns(members[keys[0]], source)
     # A member beside the list holds for all items, as a column would.
     beside = {
         key: {_shown(value)} for key, value in members.items() if key not in (keys[0], "variant", "format")
     }
-    return columns._replace(others={**beside, **columns.others}, variant=variant, origin=origin)
+    return columns._replace(
+        others={**beside, **columns.others}, variant=variant or columns.variant, origin=origin
+    )
 
 
-def _item_columns(items: list[object], place: Callable[[int], str]) -> Columns:
+def _without_list(document: Any, source: str) -> Columns:
+    """The forms of pandas' `to_json`. A single item is JSON Lines with one line."""
+    if "schema" in document and isinstance(rows := document.get("data"), list) and rows:
+        return _item_columns(rows, source)
+    are_lines = [isinstance(value, dict | list) for value in document.values()]
+    if are_titles(key for key, is_line in zip(document, are_lines, strict=True) if not is_line):
+        return _item_columns([document], source)
+    inner = next(iter(document.values()), None)
+    if is_split(document) or (all(are_lines) and are_titles([*document, *(inner or ())])):
+        return record_columns(document, source)
+    raise InputError(f"{source} has no list of `items`. Write it like {_EXAMPLE}.")
+
+
+def _item_columns(items: list[Any], source: str) -> Columns:
     """Each item may spell its keys in a way of its own."""
-    cells: dict[str, list[str]] = {field: [] for field in ("name", *NUMERIC)}
+
+    def place(index: int) -> str:
+        return f"{source}, item {index + 1}"
+
+    if all(isinstance(item, list) for item in items) and are_titles(items[0]):
+        return record_columns(items, source)
+    cells: dict[str, list[str]] = {field: [] for field in ("name", *NUMERIC, "count", "variant")}
     others: dict[str, set[str]] = {}
     shared: dict[str, Column] = {}
     keys_for: dict[tuple[str, ...], tuple[dict[str, str], list[str]]] = {}
@@ -102,7 +143,10 @@ def _item_columns(items: list[object], place: Callable[[int], str]) -> Columns:
         for key in other_keys:
             others.setdefault(key, set()).add(_shown(item[key]))
     cells["name"] = [name.strip() for name in cells["name"]]
-    return Columns({field: cells[field] for field in shared}, shared, others, None, place)
+    variant = only_variant(cells.pop("variant"), place)
+    return Columns(
+        {field: cells[field] for field in shared if field in cells}, shared, others, variant, place
+    )
 
 
 def _origin(members: dict[str, Any]) -> Origin | None:
@@ -146,9 +190,10 @@ def _members(document: object, source: str) -> dict[str, Any]:
 def _layout(item: dict[str, object], earlier: dict[str, Column], place: str) -> dict[str, Column]:
     """The key of each field. It must mean what the keys of the `earlier` items mean."""
     if missing := missing_fields(item):
+        if item_lists(item) or "witness" in item:
+            raise InputError(f"{place}: it is a whole instance or result. Give each a file of its own.")
         raise InputError(f"{place}: it has {lacks(missing, item)}. Give each item a weight and a last step.")
     layout = find_layout(list(item), place)
-    layout.pop("variant", None)
     # A `task` that is an object of its own is no name.
     if (name := layout.get("name")) and name.heading.fit is Fit.LOOSE and type(item[name.title]) is not str:
         del layout["name"]

@@ -4,7 +4,12 @@ from collections.abc import Iterator
 
 from whacamole.models.errors import InputError, excerpt
 from whacamole.models.files.fields import Columns
-from whacamole.models.files.headings import is_no_release, is_surely_a_duration, may_be_a_duration
+from whacamole.models.files.headings import (
+    is_no_release,
+    is_surely_a_duration,
+    may_be_a_duration,
+    may_count_items,
+)
 from whacamole.models.files.numerals import Numerals
 from whacamole.models.numbers.exact import Exact
 
@@ -55,6 +60,17 @@ def notes_on_columns(columns: Columns, source: str) -> Iterator[str]:
     ]
     if ignored:
         yield f"in {source}, {', '.join(ignored)} {'is' if len(ignored) == 1 else 'are'} ignored."
-    for field, (_, title, heading) in columns.layout.items():
-        if not heading.is_understood:
-            yield f"in {source}, {excerpt(title)} is read as `{field}`, though it has unknown words."
+    for title, cells in columns.others.items():
+        if may_count_items(title) and cells != {"1"} and all(cell.strip().isdigit() for cell in cells):
+            yield f"If {excerpt(title)} says how many items a row stands for, call it `count`."
+
+
+def note_on_headings(columns: Columns, source: str) -> str | None:
+    """Which column is read as what, but for those that have the field's own name."""
+    readings = [
+        f"{excerpt(title.strip())} as `{field}`"
+        + ("" if heading.is_understood else " (it has unknown words)")
+        for field, (_, title, heading) in sorted(columns.layout.items(), key=lambda pair: pair[1].at)
+        if title.strip().lower() != field
+    ]
+    return f"{source} is read with {', '.join(readings)}." if readings else None

@@ -2,8 +2,9 @@
 
 import os
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from itertools import count
+from itertools import accumulate, count
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,20 +13,21 @@ from whacamole.models.errors import InputError, check_choice, excerpt, note, opt
 from whacamole.models.files.atomic import PathLike
 from whacamole.models.files.decoding import read_text
 from whacamole.models.files.delimited import delimited_columns
+from whacamole.models.files.doubts import settled
 from whacamole.models.files.fields import NUMERIC, Columns, Origin
-from whacamole.models.files.headings import Fit
 from whacamole.models.files.json_text import json_columns, parse_json
 from whacamole.models.files.numerals import Numerals
-from whacamole.models.files.other_columns import check_other_columns, notes_on_columns
+from whacamole.models.files.other_columns import check_other_columns, note_on_headings, notes_on_columns
 from whacamole.models.files.records import SOURCE, Records, is_records, record_columns
 from whacamole.models.files.steps import DEADLINES, to_steps
 from whacamole.models.garbage import rare_collections
 from whacamole.models.instance import Entry, Instance, default_name
-from whacamole.models.validity import LONGEST_NAME, check_items
+from whacamole.models.validity import check_items, check_size
 from whacamole.models.variants import parse_variant
 from whacamole.models.variants.loading import VariantLike, load_variant
 
 _Value = TypeVar("_Value")
+_COUNT_REMEDY = "Give the number of items that the row stands for, or remove the column."
 # A title above a table may start with a bracket too, as in [draft].
 _JSON_START = re.compile(r'\s*(\{|\[\s*[\[\]{"]|//|/\*)')
 
@@ -112,40 +114,57 @@ def _instance(columns: Columns, on: str | None, deadlines: str | None, source: s
         variant = parse_variant(on or columns.variant or "queue")
     except InputError as error:
         raise InputError(str(error) if on else f"{source}: {error}") from None
+    columns = settled(columns, source)
     numerals = Numerals([columns.cells.get(field, ()) for field in NUMERIC], columns.decimal_mark)
 
-    def step(cell: str) -> int:
+    def whole(cell: str, remedy: str = "Give the number of a step.") -> int:
         if len(cell) < 20 and cell.isascii() and cell.isdigit():
             return int(cell)
         if not (number := numerals.read(cell)).is_whole:
-            raise InputError(f"{excerpt(cell)} is not a whole number. Give the number of a step.")
+            raise InputError(f"{excerpt(cell)} is not a whole number. {remedy}")
         return number.whole
 
+    def copies(cell: str) -> int:
+        if (number := whole(cell, _COUNT_REMEDY)) < 0:
+            raise InputError(f"{excerpt(cell)} is negative. {_COUNT_REMEDY}")
+        return number
+
     weights = _read_column(columns, "weight", numerals.read)
-    releases = _read_column(columns, "first", step) if "first" in columns.cells else None
-    dues = _read_column(columns, "last", step)
+    releases = _read_column(columns, "first", whole) if "first" in columns.cells else None
+    dues = _read_column(columns, "last", whole)
     first, last, notes = to_steps(releases, dues, columns, deadlines, source)
     check_other_columns(columns, numerals, max(last), source)
-    columns = _without_categories(columns)
     items = tuple(
         map(Entry, _with_default_names(columns.cells.get("name") or [""] * len(dues)), weights, first, last)
     )
-    check_items(items, variant, columns.place)
-    for text in (*notes_on_columns(columns, source), *notes):
+    place = columns.place
+    if "count" in columns.cells:
+        items, place = _repeated(items, _read_column(columns, "count", copies), place, source)
+        notes.append(
+            f"in {source}, each row stands for as many items as {excerpt(columns.layout['count'].title)} "
+            f"says, each with the row's weight: {len(items):,} in all."
+        )
+    check_items(items, variant, place)
+    for text in filter(None, (note_on_headings(columns, source), *notes_on_columns(columns, source), *notes)):
         note(text)
     variant.note_unloaded(source)
     return Instance(items, variant.name)
 
 
-def _without_categories(columns: Columns) -> Columns:
-    """A column such as `task` may hold kinds of items, and not their names. Then its cells repeat."""
-    if (column := columns.layout.get("name")) and column.heading.fit is Fit.LOOSE:
-        names = columns.cells["name"]
-        if len(set(names)) < len(names) or max(map(len, names)) > LONGEST_NAME:
-            return columns._replace(
-                cells={**columns.cells, "name": ()}, others={**columns.others, column.title: set(names)}
-            )
-    return columns
+def _repeated(
+    rows: Sequence[Entry], counts: Sequence[int], place: Callable[[int], str], source: str
+) -> tuple[tuple[Entry, ...], Callable[[int], str]]:
+    """The items, and where each stands. Three for a row x are called x.1, x.2 and x.3."""
+    ends = list(accumulate(counts))
+    check_size(ends[-1], source)
+    if not ends[-1]:
+        raise InputError(f"{source} has no items, since each count is 0. Add at least one.")
+    items = tuple(
+        row._replace(name=f"{row.name}.{copy}") if copies > 1 else row
+        for row, copies in zip(rows, counts, strict=True)
+        for copy in range(1, copies + 1)
+    )
+    return items, lambda index: place(bisect_right(ends, index))
 
 
 def _read_column(columns: Columns, field: str, read: Callable[[str], _Value]) -> list[_Value]:

@@ -427,9 +427,14 @@ def as_exact(value: object) -> Exact | None:
     if isinstance(value, numbers.Integral):
         return Exact(int(value))
     if isinstance(value, numbers.Real):
-        # NumPy's shorter floats.
-        return _from_float(float(value))
+        return _from_float(as_double(value))
     return None
+
+
+def as_double(value: numbers.Real) -> float:
+    """A short float of NumPy means the decimal that it prints as: 0.1, and not 0.10000000149."""
+    is_short = getattr(value, "itemsize", 8) < 8 and not float(value).is_integer()
+    return float(str(value) if is_short else value)
 
 
 def exact(value: Real) -> Exact:

@@ -164,10 +164,10 @@ def test_every_ignored_column_is_named(saved, caplog):
     assert "'machines', 'colour' are ignored" in caplog.text
 
 
-def test_a_clean_table_gets_no_note(saved, caplog):
+def test_a_clean_table_gets_no_note_but_that_on_its_headings(saved, caplog):
     read_instance(saved(table("| job | r | d | w |\n|-|-|-|-|", form="| {} | {} | {} | {} |")))
     read_instance(saved(table("job,release time (steps),deadline,value (€),", form="{},{},{},{},")))
-    assert not caplog.text
+    assert ["is read with 'job' as `name`" in message for message in caplog.messages] == [True, True]
 
 
 def test_tasks_that_repeat_are_no_names(saved, caplog):
