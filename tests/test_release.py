@@ -1,6 +1,7 @@
-"""The two promises: programs written against the release keep working, and what it stored still opens.
+"""The two promises: programs written against a release keep working, and what it stored still opens.
 
-Every file in stored/ was written by commit 5a57a24, and is never edited.
+The files in stored/ were written by commit 5a57a24, and those in stored/c3e8385/ by that commit unless their
+name says otherwise. None is ever edited.
 """
 
 import json
@@ -13,6 +14,7 @@ from surface import surface
 
 from whacamole import PHI, check, read_bound, read_instance, replay, worst_case
 
+SECOND = ROOT / "tests" / "stored" / "c3e8385"
 OWN_RULE = "rules.py:two_step"
 CERTIFICATES = [
     "any-length",
@@ -35,7 +37,8 @@ def stored(tmp_path, monkeypatch):
 
 
 def test_the_released_surface_is_still_there(stored):
-    assert set((stored / "surface.txt").read_text().splitlines()) - surface() == set()
+    released = {line for file in stored.rglob("surface.txt") for line in file.read_text().splitlines()}
+    assert released - surface() == set()
 
 
 @pytest.mark.parametrize(
@@ -81,3 +84,34 @@ def test_a_stored_checkpoint_resumes(stored, name, algorithm, on, items, ratio, 
     assert json.loads(path.read_text())["state"]["parts"]
     result = worst_case(algorithm, on=on, items=items, checkpoint=path)
     assert (result.ratio, result.attained, result.complete) == (ratio, attained, True)
+
+
+@pytest.mark.parametrize(
+    "name", sorted(file.name for file in SECOND.glob("*.json") if not file.name.startswith("checkpoint"))
+)
+def test_a_certificate_of_the_second_release_is_valid(stored, name):
+    assert check(stored / SECOND.name / name).verdict == "valid"
+
+
+def test_a_table_of_the_second_release_opens_with_its_variant():
+    instance = read_instance(SECOND / "instance.csv")
+    assert instance.variant == "packets+span2"
+    assert PHI * Fraction(999, 1000) <= replay("edf", instance).ratio <= PHI
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "rule", "on", "items", "ratio"),
+    [
+        ("alternating", "Alternating", "queue", 7, 2),
+        ("counted", "counted", "queue", 7, Fraction(13, 7)),
+        ("dict", "with_dict", "queue", 7, Fraction(13, 7)),
+        ("setdefault", "with_setdefault", "queue", 7, Fraction(13, 7)),
+        ("dated-cache", "with_dated_cache", "packets+span3", 6, Fraction(5, 3)),
+    ],
+)
+def test_a_checkpoint_of_a_rule_with_outside_state_resumes(stored, name, rule, on, items, ratio):
+    folder = stored / SECOND.name
+    path = folder / f"checkpoint-{name}.json"
+    result = worst_case(f"{folder}/stateful.py:{rule}", on=on, items=items, checkpoint=path, workers=1)
+    assert (result.ratio, result.complete) == (ratio, True)
