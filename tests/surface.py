@@ -6,6 +6,7 @@
 import dataclasses
 import inspect
 import json
+import re
 import shlex
 import tempfile
 from contextlib import chdir
@@ -46,7 +47,7 @@ def parameters(name, function):
         place = "by keyword" if each.kind is each.KEYWORD_ONLY else f"at {at}"
         yield f"{name}({each.name} {place})"
         if each.default is not each.empty:
-            yield f"{name}({each.name}={each.default!r})"
+            yield re.sub(" at 0x[0-9a-fA-F]+", "", f"{name}({each.name}={each.default!r})")
 
 
 def attributes(name, value):
