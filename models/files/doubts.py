@@ -1,14 +1,12 @@
 """Columns whose heading has two meanings. Their cells choose one, and a note names the other."""
 
-import re
 from collections.abc import Sequence
 
-from whacamole.models.errors import excerpt, note
+from whacamole.models.errors import InputError, excerpt, note
 from whacamole.models.files.fields import Columns
 from whacamole.models.files.headings import Fit, may_count_items, may_name_items
+from whacamole.models.files.numerals import Numerals
 from whacamole.models.validity import LONGEST_NAME
-
-_WHOLE = re.compile(r"\s*(\d{1,18})([.,]0+)?\s*")
 
 
 def settled(columns: Columns, source: str) -> Columns:
@@ -24,7 +22,7 @@ def _activities(columns: Columns, source: str) -> Columns:
     cells, title = columns.cells["first"], excerpt(column.title)
     if len(set(cells)) < len(cells) or not all(map(str.strip, cells)):
         return columns
-    is_numbering = _counts_from_1(cells) and column.at == min(each.at for each in columns.layout.values())
+    is_numbering = _counts_from_1(cells) and column.title.strip().lower() != "a"
     if is_numbering or all(cell.strip()[0].isalpha() for cell in cells):
         note(f"in {source}, {title} is taken to name the items. If it holds their arrivals, call it `first`.")
         return _moved(columns, "first", "name")
@@ -59,25 +57,29 @@ def _holds_counts(columns: Columns) -> bool:
     """Whether the column of names could."""
     if "count" in columns.layout or not (column := columns.layout.get("name")):
         return False
-    return may_count_items(column.title) and all(map(_WHOLE.fullmatch, columns.cells["name"]))
+    return may_count_items(column.title) and None not in _wholes(columns.cells["name"])
 
 
 def _amounts(columns: Columns) -> Columns:
     """An `amount` of 12.50 is money, and no number of items."""
     column = columns.layout.get("count")
-    if (
-        column
-        and column.heading.fit is Fit.LAST_RESORT
-        and not all(map(_WHOLE.fullmatch, columns.cells["count"]))
-    ):
+    if column and column.heading.fit is Fit.LAST_RESORT and None in _wholes(columns.cells["count"]):
         return _moved(columns, "count", None)
     return columns
 
 
 def _counts_from_1(cells: Sequence[str]) -> bool:
     """In any order, since a table may have been sorted."""
-    numbers = {int(whole[1]) for cell in cells if (whole := _WHOLE.fullmatch(cell))}
-    return numbers == set(range(1, len(cells) + 1))
+    return _wholes(cells) == set(range(1, len(cells) + 1))
+
+
+def _wholes(cells: Sequence[str]) -> set[int | None]:
+    """The numbers in the cells, with None for a cell that has no whole one."""
+    numerals = Numerals([cells], ".")
+    try:
+        return {number.whole if number.is_whole else None for number in map(numerals.read, set(cells))}
+    except InputError:
+        return {None}
 
 
 def _moved(columns: Columns, old: str, new: str | None) -> Columns:

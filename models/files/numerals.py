@@ -17,6 +17,7 @@ _WITH_MARK = {
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(\.[0-9]{3})+)(,[0-9]+)?"),
 }
 _SPACED = re.compile(r"[0-9]{1,3}([ '’_][0-9]{3})+([.,][0-9]+)?")
+_NO_VALUE = re.compile(r"nan|n/?a|<na>|null|none|[-–—?]+|#.*|[-+]?(inf|infinity|∞)", re.IGNORECASE)
 # What a spreadsheet makes of 2/3. Some of these would otherwise pass for a quotient or a difference.
 _DATE = re.compile(
     r"\d{1,4}([-/])\d{1,2}\1\d{1,4}( .*)?|\d{1,2}\.\d{1,2}\.(\d{2,4})?|\d{1,4}-\d{1,2}"
@@ -37,6 +38,10 @@ class Numerals:
             return parse_weight(cell)
         if not (text := _tidy(cell)):
             raise InputError("it is empty. Fill it in, or delete the row.")
+        if _NO_VALUE.fullmatch(text):
+            raise InputError(
+                f"{excerpt(cell)} stands for no finite number. Put one there, or delete the row."
+            )
         if _DATE.fullmatch(text):
             raise InputError(
                 f"{excerpt(cell)} looks like a date, which a spreadsheet makes of a fraction. "
