@@ -15,6 +15,7 @@ import numba
 
 from whacamole.models.errors import InputError
 from whacamole.models.files.atomic import write_atomically
+from whacamole.search.native.background import outlasting
 from whacamole.search.native.code_cache import INLINED, NUMBA_OPTIONS, cache_folder, note_no_cache
 from whacamole.search.native.plain_numba import compiled_for, fallback, jitted
 
@@ -33,13 +34,18 @@ class Kernel(Generic[_Arguments, _Result]):
 
     def __init__(self, function: Callable[_Arguments, _Result]) -> None:
         self._function, self._lock = function, threading.Lock()
+        self.__module__ = function.__module__
         self._compiled: Callable[_Arguments, _Result] | None = None
 
     def __call__(self, *arguments: _Arguments.args, **none: _Arguments.kwargs) -> _Result:
         if not (compiled := self._compiled):
-            with self._lock:
+            with self._lock, outlasting(self._folder, self._compile, arguments):
                 compiled = self._compiled = self._compiled or self._compile(arguments)
         return compiled(*arguments, **none)
+
+    def __reduce__(self) -> str:
+        """It is pickled as the name that it has in its module."""
+        return self._function.__name__
 
     def is_cached(self) -> bool:
         """Whether a first call will be quick."""

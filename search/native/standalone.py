@@ -19,6 +19,7 @@ import numpy as np
 
 from whacamole.models.errors import InputError
 from whacamole.models.files.atomic import write_atomically
+from whacamole.search.native.background import outlasting
 from whacamole.search.native.code_cache import Layout, cache_folder, note_no_cache
 
 _ENTRY = "whacamole_entry"
@@ -123,15 +124,8 @@ class Standalone:
 
     def _address(self, layouts: Sequence[Layout | None], path: Path) -> int:
         if (code := _stored(path)) is None:
-            from whacamole.search.native.object_code import object_code
-
-            code, stands_alone = object_code(self._function, layouts, _ENTRY, _target_machine())
-            if stands_alone:
-                try:
-                    path.parent.mkdir(parents=True, exist_ok=True)
-                    write_atomically(path, code + _digest(code))
-                except (OSError, InputError) as error:
-                    note_no_cache(path, error)
+            with outlasting(path, _compiled, self._function, layouts, path):
+                code = _compiled(self._function, layouts, path)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
@@ -139,6 +133,20 @@ class Standalone:
         if not (address := int(engine.get_function_address(_ENTRY))):
             raise LookupError("the code has no entry")
         return address
+
+
+def _compiled(function: Callable[..., int], layouts: Sequence[Layout | None], path: Path) -> bytes:
+    """The object code, which is also stored at `path`."""
+    from whacamole.search.native.object_code import object_code
+
+    code, stands_alone = object_code(function, layouts, _ENTRY, _target_machine())
+    if stands_alone:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, code + _digest(code))
+        except (OSError, InputError) as error:
+            note_no_cache(path, error)
+    return code
 
 
 def _unpacked(arguments: Sequence[Packed | int]) -> tuple[object, ...]:
