@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import os
 import pkgutil
 import signal
@@ -18,11 +17,11 @@ import click
 from whacamole import commands
 from whacamole.commands.common import SET_TIME_LIMIT, Exit
 from whacamole.models.errors import InputError, command_line, excerpt, suggestion
-from whacamole.models.files.spelling import IN_ASCII
 from whacamole.models.garbage import collect_rarely
 
 _OWN_PROCESS = "own process"
 """The context's object, unless the command runs inside another program."""
+_LIKE_CTRL_C = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGXCPU") if hasattr(signal, name)]
 
 
 class _Commands(click.Group):
@@ -53,15 +52,26 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted before there was a result.", err=True)
             ctx.exit(Exit.UNDECIDED)
-        except MemoryError:
-            click.echo("Memory ran out before there was a result. Ask for less, or free some.", err=True)
-            ctx.exit(Exit.UNDECIDED)
-        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+        except (click.ClickException, click.exceptions.Exit):
             raise
-        except Exception:
-            traceback.print_exc()
-            click.echo("This is a fault in whacamole, and no result. Please report it.", err=True)
-            ctx.exit(Exit.BROKEN)
+        except Exception as error:
+            ctx.exit(_failure(error))
+
+
+def _failure(error: Exception) -> Exit:
+    """Says what has happened."""
+    from whacamole.models.supervision.ram import shortage
+    from whacamole.models.supervision.streams import OutputError
+
+    if isinstance(error, OutputError):
+        click.echo(f"Cannot write to standard output: {error.strerror}. Send it elsewhere.", err=True)
+        return Exit.BAD_INPUT
+    if message := shortage(error):
+        click.echo(message, err=True)
+        return Exit.UNDECIDED
+    traceback.print_exception(error)
+    click.echo("This is a fault in whacamole, and no result. Please report it.", err=True)
+    return Exit.BROKEN
 
 
 @contextmanager
@@ -69,7 +79,7 @@ def _supervision(context: click.Context) -> Iterator[None]:
     from whacamole.models.supervision import supervised
     from whacamole.watchdog import watchdog
 
-    with supervised(signal.SIGTERM), ExitStack() as optional:
+    with supervised(*_LIKE_CTRL_C), ExitStack() as optional:
         if context.obj == _OWN_PROCESS:
             context.meta[SET_TIME_LIMIT] = optional.enter_context(watchdog())
         yield
@@ -87,10 +97,9 @@ def program() -> None:
 
 
 def main() -> None:
-    # A console that lacks a character must not lose the result over it.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=IN_ASCII)
+    from whacamole.models.supervision.streams import make_streams_forgiving
+
+    make_streams_forgiving(has_results=True)
     # Searches make millions of long-lived tuples, which the collector would scan over and over.
     collect_rarely()
     try:
@@ -98,13 +107,16 @@ def main() -> None:
     except SystemExit as ending:
         _leave_quickly(int(ending.code or 0))
         raise
+    except Exception as error:
+        # Python's own status for this would be 1, which means that a claim is refuted.
+        sys.exit(_failure(error))
 
 
 def _leave_quickly(status: int) -> None:
     """The result is out. Neither a late signal nor tidying up may change the status, or hold it back."""
     from whacamole.models.supervision.threads import WORK
 
-    for each in (signal.SIGINT, signal.SIGTERM):
+    for each in (signal.SIGINT, *_LIKE_CTRL_C):
         signal.signal(each, lambda *_: os._exit(status))
     gc.freeze()
     # A thread that was left inside a solver or the compiler can crash while their libraries are unloaded.

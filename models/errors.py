@@ -60,6 +60,8 @@ def excerpt(value: object, length: int = 60) -> str:
         text = repr(value)
     except ValueError:
         return "a number of thousands of digits"
+    except RecursionError:
+        return "a value that is nested too deeply"
     return text if len(text) <= length else text[: length - 1] + "…"
 
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from whacamole.models.garbage import rare_collections
 from whacamole.models.supervision.runaways import watched_calls
+from whacamole.models.supervision.streams import make_streams_forgiving
 
 # Each keeps its own caches, which soon outweighs what one more can add.
 MOST_PROCESSES = 15
@@ -86,6 +87,7 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     # What a user's function prints must not mix with the answers.
     os.dup2(2, 1)
+    make_streams_forgiving(has_results=False)
     requests: SimpleQueue[Any] = SimpleQueue()
 
     def listen() -> None:

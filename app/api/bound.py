@@ -86,6 +86,7 @@ def bound(
     items, limit = to_size(items, steps, SEARCH_ITEMS if randomized or memoryless else BOUND_ITEMS)
     allowed = to_weights(weights, variant)
     variant.check_span(items)
+    variant.check_playable(limit)
     if randomized:
         from whacamole.search.bounds.randomized.bound import randomized_bound
         from whacamole.search.bounds.randomized.instances import Allowance

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from whacamole.certificates.as_certificate import as_certificate, read_file
@@ -52,19 +53,24 @@ def check(
         if on_import:
             on_import(file)
 
-    file = read_file(certificate)
-    content = as_certificate(file, certificate, is_algorithm_given=algorithm is not None, deadlines=deadlines)
-    folder = Path(certificate).resolve().parent
-    document = Document(content, "", folder, algorithm, importing, reads=file.reads)
-    outcome: list[tuple[str, str | None, str | None]] = [("unknown", None, "The checker was stopped early.")]
+    results = [Check("unknown", "unknown", None, "The checker was stopped early.", None, ())]
 
     def work() -> None:
+        file = read_file(certificate)
+        content = as_certificate(
+            file, certificate, is_algorithm_given=algorithm is not None, deadlines=deadlines
+        )
+        results.append(replace(results[0], kind=str(content.get("kind"))))
+        folder = Path(certificate).resolve().parent
+        document = Document(content, "", folder, algorithm, importing, reads=file.reads)
         try:
             statement = verify(document)
             check_agreement(file.value)
-            outcome.append(("valid", statement, None))
+            left = unverified(file.value, file.reads)
+            result = replace(results[-1], verdict="valid", statement=statement, reason=None, unverified=left)
         except Rejected as rejection:
-            outcome.append(("rejected", None, str(rejection)))
+            result = replace(results[-1], verdict="rejected", reason=str(rejection))
+        results.append(replace(result, assumes=assumed(*document.ran)))
 
     if time_limit is None:
         work()
@@ -72,7 +78,4 @@ def check(
         from whacamole.search.run import Run
 
         Run(time_limit).finishes(work)
-    verdict, statement, reason = outcome[-1]
-    left = unverified(file.value, file.reads) if statement else ()
-    kind, assumes = str(content.get("kind")), assumed(*document.ran)
-    return Check(verdict, kind, statement, reason, next(iter(imported), None), left, assumes)
+    return replace(results[-1], imported=next(iter(imported), None))

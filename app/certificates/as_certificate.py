@@ -13,7 +13,7 @@ from whacamole.models.algorithms import built_ins
 from whacamole.models.errors import InputError, option
 from whacamole.models.files.atomic import PathLike
 from whacamole.models.files.decoding import read_bytes
-from whacamole.models.files.json_text import recorded_constants
+from whacamole.models.files.json_text import check_depth, recorded_constants
 from whacamole.models.files.kinds import ADAPTIVE_WITNESS, is_bound_output, item_lists, why_no_instance
 from whacamole.models.files.reader import check_no_deadlines, read_instance
 from whacamole.models.files.writer import instance_json
@@ -38,6 +38,7 @@ def read_file(path: PathLike) -> Field:
     remedy = f"Give the JSON file that {option('certificate')} wrote, whole."
     data = read_bytes(Path(path), remedy)
     try:
+        check_depth(data, str(path), remedy)
         return Field(parse_json(data, str(path), remedy))
     except InputError:
         if Path(path).suffix.lower() not in (".csv", ".tsv", ".txt", ".md", ".jsonl", ".ndjson"):

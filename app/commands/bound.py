@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from whacamole.api.arguments import OnProgress
     from whacamole.models.replay.outcome import Replay
     from whacamole.models.results.bound import Bound
+    from whacamole.search.run import Run
+
+_SECONDS_TO_PLAY = 1
 
 
 @click.command(short_help="Find a lower bound for every algorithm.")
@@ -64,12 +67,12 @@ def command(
     if certificate is not None:
         check_writable(certificate)
     replay: Replay | None = None
-    limit = options["time_limit"]
+    whole = Run(options["time_limit"])
     with common.working(save) as progress:
         # A mistake in the algorithm's name must not cost a long search.
-        if against is not None and not Run(limit).finishes(lambda: load_algorithm(against, parameters)):
+        if against is not None and not whole.finishes(lambda: load_algorithm(against, parameters)):
             raise KeyboardInterrupt
-        result = _result(strategy, options, progress)
+        result = _result(strategy, options, whole, progress)
         # Which strategies can be drawn and played was settled above, by the flags.
         found: Any = result.strategy
         if certificate is not None:
@@ -77,8 +80,9 @@ def command(
         for output in outputs if found else ():
             found.save(output)
         if found and against is not None:
-            replay = Run(limit).result_of(
-                lambda: found.play(against, parameters=parameters), despite_ctrl_c=1
+            # A search that has used up the time must not cost the play.
+            replay = Run(max(whole.seconds_left, _SECONDS_TO_PLAY)).result_of(
+                lambda: found.play(against, parameters=parameters), despite_ctrl_c=_SECONDS_TO_PLAY
             )
     if found and against is not None and not replay:
         click.echo("The play against the algorithm was stopped, so there is no instance.", err=True)
@@ -106,16 +110,19 @@ def _check_combination(options: dict[str, Any], draws: bool, plays: bool, needs_
         raise InputError("With --memoryless or --randomized there is no tree to draw. Drop -o.")
 
 
-def _result(strategy: str | None, options: dict[str, Any], progress: "OnProgress") -> "Bound":
+def _result(strategy: str | None, options: dict[str, Any], whole: "Run", progress: "OnProgress") -> "Bound":
     from whacamole.api.bound import bound, read_bound
 
     if strategy is None:
         if options["on"] is None or options["items"] is None:
             raise InputError("bound needs a variant and a size. Give both, as in --on queue --items 4.")
+        options["time_limit"] = max(whole.seconds_left, 1e-3)
         return bound(progress=progress, **options)
     for name, value in options.items():
         if value is not None and value is not False and name != "time_limit":
             raise InputError(
                 f"--strategy replaces the search, so --{name.replace('_', '-')} has no meaning. Drop one."
             )
-    return read_bound(strategy)
+    if not (result := whole.result_of(lambda: read_bound(strategy))):
+        raise KeyboardInterrupt
+    return result

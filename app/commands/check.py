@@ -16,7 +16,7 @@ _STATUS = {"valid": Exit.ANSWERED, "rejected": Exit.REFUTED, "unknown": Exit.UND
 @click.argument("certificate")
 @click.option("--algorithm", metavar="ALG", help="Run this in place of the algorithm that the file names.")
 @common.deadlines
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Then give up, with status 3.")
+@common.time_limit_without_best
 @common.as_json
 def command(certificate: str, as_json: bool, **options: Any) -> None:
     """Verify a certificate in exact arithmetic, independently of the search.

@@ -1,7 +1,6 @@
 """The options and the ending that commands share."""
 
 import json
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -47,10 +46,13 @@ def named_values(context: click.Context, option: click.Parameter, texts: tuple[s
     return settings
 
 
-def _watched(context: click.Context, option: click.Parameter, seconds: float | None) -> float | None:
-    if seconds is not None and 0 < seconds < 10**8 and SET_TIME_LIMIT in context.meta:
-        context.meta[SET_TIME_LIMIT](seconds)
-    return seconds
+def _time_limit(text: str, *, has_best: bool) -> Callable[[_Command], _Command]:
+    def watched(context: click.Context, option: click.Parameter, seconds: float | None) -> float | None:
+        if seconds is not None and 0 < seconds < 10**8 and SET_TIME_LIMIT in context.meta:
+            context.meta[SET_TIME_LIMIT](seconds, has_best)
+        return seconds
+
+    return click.option("--time-limit", type=float, callback=watched, metavar="SECONDS", help=text)
 
 
 algorithm = click.argument("algorithm", metavar="ALG")
@@ -73,9 +75,8 @@ parameters = click.option(
 weights = click.option("--weights", metavar="1,2,5", help="Only these weights, instead of all real ones.")
 versus = click.option("--versus", metavar="OTHER", help="Put this online algorithm's gain in OPT's place.")
 workers = click.option("--workers", type=int, metavar="N", help="Cores to use; by default all.")
-time_limit = click.option(
-    "--time-limit", type=float, callback=_watched, metavar="SECONDS", help="Then print the best so far."
-)
+time_limit = _time_limit("Then print the best so far.", has_best=True)
+time_limit_without_best = _time_limit("Then give up, with status 3.", has_best=False)
 save = click.option("--save", metavar="FILE", help="Write the witness to this file.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 
@@ -127,13 +128,9 @@ def finish(
     errors = take_write_errors()
     try:
         click.echo(result)
-    except BrokenPipeError:
-        raise
     except OSError as error:
         click.echo(result, err=True)
         errors.append(f"Cannot write to standard output: {error.strerror}. The result stands above instead.")
-        # Python would try again as it exits, and change the status.
-        sys.stdout = None
     if errors:
         raise InputError("\n".join(errors))
     raise click.exceptions.Exit(status)

@@ -55,9 +55,14 @@ def shown_progress() -> Iterator[Callable[[Progress], None]]:
             from rich.live import Live
             from rich.text import Text
 
+            class Screen(Console):
+                def show_cursor(self, show: bool = True) -> bool:
+                    """It is never hidden, since a process that is killed could not show it again."""
+                    return False
+
             with Live(
                 # What a user's function prints passes through this console, and must stay as it is.
-                console=Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True),
+                console=Screen(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True),
                 get_renderable=lambda: Text(line()),
                 transient=True,
                 redirect_stdout=False,

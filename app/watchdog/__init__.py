@@ -4,8 +4,11 @@ During such a call no Python code runs: no signal handler, no time limit and no 
 sends a heartbeat to a small process, guard.py, which acts when the beats cease.
 """
 
+import ctypes
 import faulthandler
+import math
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -23,9 +26,14 @@ _LEAST_HEADROOM = 2**30
 
 
 @contextmanager
-def watchdog() -> Iterator[Callable[[float], None]]:
-    """Yields a function that tells it the time limit. It is for a process that runs just one command."""
+def watchdog() -> Iterator[Callable[[float, bool], None]]:
+    """For a process that runs just one command.
+
+    Yields a function that tells it the time limit, and whether there is a best result so far to wait for.
+    """
     with ExitStack() as cleanup:
+        if ram.room_under_limits() < math.inf and platform.libc_ver()[0] == "glibc":
+            _catch_exits(cleanup)
         pipe = None
         if sys.platform != "win32" and sys.__stderr__ is not None:
             with suppress(OSError):
@@ -48,7 +56,7 @@ def watchdog() -> Iterator[Callable[[float], None]]:
         (heart := threading.Thread(target=beat, daemon=True)).start()
         cleanup.callback(heart.join)
         cleanup.callback(over.set)
-        yield lambda seconds: send(guard.LIMIT % seconds)
+        yield lambda seconds, has_best: send(guard.LIMIT % (seconds, has_best))
 
 
 def _start_guard(cleanup: ExitStack) -> int:
@@ -67,8 +75,33 @@ def _start_guard(cleanup: ExitStack) -> int:
     signal.signal(signal.SIGURG, lambda *_: None)
     faulthandler.register(signal.SIGUSR2, pipe)
     cleanup.callback(faulthandler.unregister, signal.SIGUSR2)
+    # A handler gets the signal's number. So `_exit` makes status 3 of signal 3, and needs no lock.
+    library = ctypes.CDLL(None)
+    library.signal(guard.GIVE_UP, library._exit)
     cleanup.callback(process.kill)
     return pipe
+
+
+def _catch_exits(cleanup: ExitStack) -> None:
+    """OpenBLAS, which NumPy loads, calls C's exit(1) if it finds no memory. Status 1 would mean "refuted"."""
+    # Each of its threads takes memory. One that exits might also wait for the interpreter's lock for ever.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    library, over, key = ctypes.CDLL(None), threading.Event(), ctypes.c_void_p(id(cleanup))
+    message = f"{ram.over_the_limit('a library gave up')}\n".encode()
+
+    def on_exit(_: object) -> None:
+        if not over.is_set():
+            with suppress(OSError):
+                os.write(2, message)
+            os._exit(guard.GIVE_UP)
+
+    def forget(handler: object) -> None:
+        """C forgets a handler only by calling it, and until then Python must keep it."""
+        over.set()
+        library["__cxa_finalize"](key)
+
+    library["__cxa_atexit"](handler := ctypes.CFUNCTYPE(None, ctypes.c_void_p)(on_exit), None, key)
+    cleanup.callback(forget, handler)
 
 
 def _memory_cap() -> Callable[[], None]:

@@ -11,13 +11,16 @@ import select
 import signal
 import sys
 import time
+from contextlib import suppress
 
 TICK_SECONDS = 0.25
 BEAT = b"\0"
-LIMIT = b"limit %f\n"
+LIMIT = b"limit %f %d\n"
+GIVE_UP = 3
+"""The status of a command that was stopped early, and the number of the signal that ends it so: SIGQUIT."""
 
 _TICKS_BEFORE_A_NOTE = 20
-_TICKS_AFTER_A_SIGNAL = 4
+_TICKS_AFTER_A_SIGNAL = _TICKS_WITH_NOTHING_TO_LOSE = 4
 _TICKS_PAST_THE_LIMIT = 32
 _TICKS_FOR_OUR_OWN_CODE = 240
 """Freeing or collecting gigabytes keeps the lock for long too, but ends."""
@@ -27,7 +30,7 @@ class Guard:
     def __init__(self, command: int, not_the_users: list[str]) -> None:
         self._command, self._not_the_users = command, (*filter(None, not_the_users), "<frozen")
         self._deadline = float("inf")
-        self._is_signalled = False
+        self._is_signalled, self._has_best = False, True
         self._recover()
 
     def _recover(self) -> None:
@@ -45,9 +48,11 @@ class Guard:
                 return
 
     def _hear(self, heard: bytes) -> None:
-        if limit := re.search(rb"limit ([\d.]+)\n", heard):
-            self._deadline = time.monotonic() + float(limit[1])
-        self._is_signalled |= signal.SIGINT in heard or signal.SIGTERM in heard
+        if limit := re.search(rb"limit ([\d.]+) ([01])\n", heard):
+            self._deadline, self._has_best = time.monotonic() + float(limit[1]), limit[2] == b"1"
+        self._is_signalled |= any(
+            each in heard for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU)
+        )
         if BEAT in heard:
             return self._recover()
         if self._stacks is not None:
@@ -60,16 +65,19 @@ class Guard:
         return None
 
     def _act(self) -> None:
-        is_overdue = self._since_signal >= _TICKS_AFTER_A_SIGNAL or self._past_limit >= _TICKS_PAST_THE_LIMIT
+        grace = _TICKS_PAST_THE_LIMIT if self._has_best else _TICKS_WITH_NOTHING_TO_LOSE
+        is_overdue = self._since_signal >= _TICKS_AFTER_A_SIGNAL or self._past_limit >= grace
         if not is_overdue and self._silent < _TICKS_BEFORE_A_NOTE:
             return
         if self._stacks is None:
             self._stacks = b""
             os.kill(self._command, signal.SIGUSR2)
-        elif is_overdue and (self._users_line() or self._silent >= _TICKS_FOR_OUR_OWN_CODE):
+        elif is_overdue and (
+            not self._has_best or self._users_line() or self._silent >= _TICKS_FOR_OUR_OWN_CODE
+        ):
             culprit = self._users_line() or "A call"
             _say(f"{culprit} keeps Python's interpreter lock, so no result can be printed.")
-            os.kill(self._command, signal.SIGALRM)
+            os.kill(self._command, GIVE_UP)
             sys.exit()
         elif not self._has_told and (line := self._users_line()):
             self._has_told = True
@@ -86,7 +94,8 @@ class Guard:
 
 
 def _say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    with suppress(OSError):
+        os.write(2, os.fsencode(f"{message}\n"))
 
 
 if __name__ == "__main__":

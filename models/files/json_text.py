@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from itertools import accumulate, islice
+from itertools import accumulate
 from typing import Any
 
 from whacamole.models.errors import InputError, excerpt
@@ -27,6 +27,8 @@ from whacamole.models.validity import check_size
 
 FORMAT = 1
 DEEPEST_JSON = 100
+DEEPEST_CERTIFICATE = 500
+"""A strategy takes three levels for each of up to 128 steps. Python can recurse about 1,000 deep."""
 
 # Enough for an item whose weight and steps are objects too.
 _BRACKETS_PER_ITEM = 8
@@ -45,9 +47,8 @@ def parse_json(text: str, source: str) -> object:
             raise InputError(f"{source}: {excerpt(key)} comes twice in {excerpt(members)}. Keep one.")
         return members
 
-    brackets = _brackets(text)
-    depths = accumulate(map(_DEPTH_CHANGE.__getitem__, brackets))
-    if any(depth > DEEPEST_JSON for depth in islice(depths, _BRACKETS_PER_ITEM * (LARGEST_INSTANCE + 1))):
+    brackets = _brackets(text.encode())
+    if _is_deeper(brackets[: _BRACKETS_PER_ITEM * (LARGEST_INSTANCE + 1)], DEEPEST_JSON):
         raise InputError(f"{source} is nested more than {DEEPEST_JSON} deep. Write it like {_EXAMPLE}.")
     check_size(len(brackets) // _BRACKETS_PER_ITEM, source)
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, object_pairs_hook=without_repeats)
@@ -60,16 +61,29 @@ def parse_json(text: str, source: str) -> object:
             value, end = decoder.raw_decode(text, space.end())
             values.append(value)
     except json.JSONDecodeError as error:
+        cause = "JSON has no comments" if text.startswith(("//", "/*", "#"), error.pos) else error.msg
+        if text.startswith(("]", "}"), error.pos) and text[: error.pos].rstrip().endswith(","):
+            cause = "no comma may stand before a closing bracket"
         raise InputError(
-            f"{source}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
+            f"{source}, line {error.lineno}, column {error.colno}: this is not JSON ({cause}). "
             f"Write it like {_EXAMPLE}."
         ) from None
     return values[0] if len(values) == 1 else values
 
 
-def _brackets(text: str) -> bytes:
+def check_depth(data: bytes, source: str, remedy: str) -> None:
+    """For a certificate, whose readers recurse."""
+    if _is_deeper(_brackets(data), DEEPEST_CERTIFICATE):
+        raise InputError(f"{source} is nested too deeply, over {DEEPEST_CERTIFICATE} levels. {remedy}")
+
+
+def _is_deeper(brackets: bytes, most: int) -> bool:
+    return any(depth > most for depth in accumulate(map(_DEPTH_CHANGE.__getitem__, brackets)))
+
+
+def _brackets(data: bytes) -> bytes:
     """The brackets outside strings."""
-    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
     return b"".join(unescaped.translate(None, _OTHER_BYTES).replace(b'""', b"").split(b'"')[::2])
 
 

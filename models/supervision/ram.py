@@ -7,6 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+_ROOM_FOR_A_LIBRARY = 2**29
+"""More than any one library or thread asks for at once."""
+
 
 def resident() -> int:
     """What the process holds; on macOS the most that it has held, and on Windows 0."""
@@ -31,12 +34,41 @@ def spare() -> float:
 
 def room() -> float:
     """The same within `ulimit -v`."""
+    return min(spare(), _under_limit("RLIMIT_AS", "VmSize"))
+
+
+def shortage(error: Exception) -> str | None:
+    """A message, if `error` comes from a lack of memory.
+
+    A library or a thread that finds no room under a limit says so by any kind of error, and in any words.
+    """
+    if room_under_limits() < _ROOM_FOR_A_LIBRARY:
+        cause = next((line for line in reversed(str(error).splitlines()) if line.strip()), "")
+        return over_the_limit(cause or repr(error))
+    if isinstance(error, MemoryError):
+        return "Memory ran out before there was a result. Ask for less, or free some."
+    return None
+
+
+def over_the_limit(cause: str) -> str:
+    return (
+        f"Memory ran out under this process's limit, before there was a result ({cause}).\n"
+        "Raise `ulimit -v` and `ulimit -d`, or the job's limit, by a gigabyte or more."
+    )
+
+
+def room_under_limits() -> float:
+    """What `ulimit -v` and `ulimit -d` leave."""
+    return min(_under_limit("RLIMIT_AS", "VmSize"), _under_limit("RLIMIT_DATA", "VmData"))
+
+
+def _under_limit(name: str, size: str) -> float:
     if sys.platform == "win32":
         return math.inf
     import resource
 
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    return min(spare(), math.inf if limit == resource.RLIM_INFINITY else limit - own("VmSize"))
+    limit = resource.getrlimit(getattr(resource, name))[0]
+    return math.inf if limit == resource.RLIM_INFINITY else limit - own(size)
 
 
 def _size_in(file: str, name: str) -> int:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from whacamole.models.errors import InputError, check_count, note, option
+from whacamole.models.errors import InputError, check_count, command, note, option
 from whacamole.models.instance import Entry
-from whacamole.models.limits import SEARCH_STEPS
+from whacamole.models.limits import HUNT_STEPS, SEARCH_STEPS
 from whacamole.models.variants.lookahead import future
 from whacamole.models.variants.own import Own
 from whacamole.models.variants.rule import LAST_DELETED, Addition, Base, Board, Powers, Rule, Slot, Violation
@@ -81,9 +81,11 @@ class Variant:
                 f"To run it, give {option('on', self.name)}."
             )
         if not self.base.shows_deadlines and steps < (lifespan := self.limit("lifespan") or 0):
-            raise InputError(
-                f"No item of {self} fits in {steps} steps. Give {option('steps', lifespan)} or more."
-            )
+            remedy = f"Give {option('steps', lifespan)} or more."
+            if lifespan > SEARCH_STEPS:
+                hunt = f", or use {command('hunt')} with {option('steps', lifespan)} or more"
+                remedy = f"Give a lifespan of at most {SEARCH_STEPS}{hunt * (lifespan <= HUNT_STEPS)}."
+            raise InputError(f"No item of {self} fits in {steps} steps. {remedy}")
 
     def limit(self, name: str) -> int | None:
         """K of the restriction `nameK`, if the variant has it."""

@@ -202,7 +202,7 @@ def test_a_signal_ends_even_a_call_that_keeps_the_interpreters_lock(tmp_path, se
         time.sleep(0.3)
         process.send_signal(sent)
         status, _, errors = ending(process)
-    assert status == -signal.SIGALRM
+    assert status == 3
     assert 'mine.py", line 4 keeps' in errors
 
 
