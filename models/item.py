@@ -1,7 +1,7 @@
 """An item as an algorithm sees it, and two helpers that most algorithms want."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import Any, NoReturn, TypeAlias, TypeGuard
 
@@ -17,7 +17,7 @@ class Item:
 
     weight: Any
     """An exact number in a replay; a symbolic weight in a search over all weights."""
-    _deadline: int | None
+    _deadline: int | Callable[[], int] | None
 
     def __init__(self, weight: object, deadline: int | None = None) -> None:
         _set(self, "weight", weight)
@@ -26,9 +26,11 @@ class Item:
     @property
     def deadline(self) -> int:
         """The steps left, 1 meaning now or never, and 0 once the packet has expired."""
-        if self._deadline is None:
+        if isinstance(deadline := self._deadline, int):
+            return deadline
+        if deadline is None:
             raise NoDeadlineError("only packets show a deadline")
-        return self._deadline
+        return deadline()
 
     @property
     def arrives_in(self) -> int:
@@ -55,7 +57,7 @@ Pending: TypeAlias = tuple[Item, ...]
 Memory: TypeAlias = dict[Any, Any]
 
 
-def set_deadline(item: Item, deadline: int) -> None:
+def set_deadline(item: Item, deadline: int | Callable[[], int]) -> None:
     """For the simulator, which keeps one object per item while its deadline draws nearer."""
     _set(item, "_deadline", deadline)
 
@@ -80,6 +82,9 @@ class Unlisted(Sequence[Item]):
         self, at_least: Any, after: Item | None, before: Item | None, other_than: Item | None
     ) -> Item | None: ...
 
+
+INDEXED: dict[int, Unlisted] = {}
+"""By its `id`, each long tuple that a replay shows, and a queue of the same items that answers faster."""
 
 _REQUIRED: Any = object()
 
@@ -107,7 +112,7 @@ def heaviest(
         >>> replay(runner_up, [(2, 1, 1), (5, 1, 1), (3, 1, 1)]).gain
         3
     """
-    if _is_unlisted(items):
+    if _is_unlisted(items := INDEXED.get(id(items), items) if INDEXED else items):
         _check_limits(items, after, before)
         found = type(items).heaviest(items, after, before, other_than)
     else:
@@ -141,7 +146,7 @@ def earliest(
         >>> replay(early, [(2, 1, 1), (3, 1, 1), (5, 1, 1)]).gain
         3
     """
-    if _is_unlisted(items):
+    if _is_unlisted(items := INDEXED.get(id(items), items) if INDEXED else items):
         _check_limits(items, after, before)
         if found := type(items).earliest(items, at_least, after, before, other_than):
             return found

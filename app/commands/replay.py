@@ -25,6 +25,6 @@ def command(algorithm: str, file: str, as_json: bool, **options: Any) -> None:
     from whacamole.api.replay import replay
     from whacamole.render.replay import replay_json, replay_text
 
-    with common.working(one_run=True):
-        result = replay(algorithm, file, **options)
+    with common.working(one_run=True) as progress:
+        result = replay(algorithm, file, progress=progress, **options)
     common.finish(as_json, lambda: replay_json(result), lambda: replay_text(result))

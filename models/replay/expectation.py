@@ -1,6 +1,6 @@
 """A randomized algorithm on one instance: exactly, by carrying the distribution over its states."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
@@ -35,7 +35,9 @@ class Chance(NamedTuple):
 class Expectation:
     """`chances` is by rising step, and `gain` is the expected gain."""
 
-    def __init__(self, algorithm: Algorithm, instance: Instance) -> None:
+    def __init__(
+        self, algorithm: Algorithm, instance: Instance, on_step: Callable[[int], None] = lambda step: None
+    ) -> None:
         variant = parse_variant(instance.variant)
         self._algorithm, self._shows_deadlines = algorithm, variant.base.shows_deadlines
         self._entries = variant.in_order(instance.items)
@@ -45,7 +47,7 @@ class Expectation:
         self._upcoming = Upcoming.of(algorithm, variant, self._entries, self._items)
         self.scaled = False
         """Whether some probabilities had to be scaled to sum to 1."""
-        self.chances = tuple(self._chances())
+        self.chances = tuple(self._chances(on_step))
         weights = {entry.name: entry.weight for entry in self._entries}
         gain = ZERO
         for _, item, probability in self.chances:
@@ -54,7 +56,7 @@ class Expectation:
             gain = manageable(term + gain if isinstance(term, Enclosed) else gain + term)
         self.gain = manageable(gain.simplified()) if isinstance(gain, Enclosed) else gain
 
-    def _chances(self) -> Iterator[Chance]:
+    def _chances(self, on_step: Callable[[int], None]) -> Iterator[Chance]:
         """Steps in which nothing can be pending are skipped."""
         entries = self._entries
         arrivals = sorted(range(len(entries)), key=lambda rank: (-entries[rank].first, -rank))
@@ -64,6 +66,7 @@ class Expectation:
         step = change = quiet = 0
         while (is_busy := any(pending for pending, _ in states)) or arrivals:
             step = step + 1 if is_busy else entries[arrivals[-1]].first
+            on_step(step)
             while departures and departures[0][0] < step:
                 rank = heappop(departures)[1]
                 if self._shows_deadlines:

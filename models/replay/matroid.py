@@ -22,14 +22,19 @@ from whacamole.models.numbers.exact import Exact
 
 def heaviest_by_matroid(items: Sequence[Entry], capacity: int = 1) -> list[Entry]:
     """The items of a heaviest matching, in O(n log n) time however long they stay active."""
-    rough = [_roughly(item.weight) for item in items]
-    rising = sorted(range(len(items)), key=rough.__getitem__)
-    # Floats sort quickly and nearly right, which leaves the exact sort about one comparison an item.
-    rising.sort(key=lambda at: items[at].weight)
+    rising = by_rising_weight([item.weight for item in items])
     kept = heaviest_independent(
         [items[at].first for at in rising], [items[at].last for at in rising], capacity
     )
     return [items[at] for at in sorted([rising[rank] for rank in kept])]
+
+
+def by_rising_weight(weights: Sequence[Exact]) -> list[int]:
+    """Their positions."""
+    rising = sorted(range(len(weights)), key=list(map(_roughly, weights)).__getitem__)
+    # Floats sort quickly and nearly right, which leaves the exact sort about one comparison an item.
+    rising.sort(key=weights.__getitem__)
+    return rising
 
 
 def _roughly(weight: Exact) -> float:

@@ -1,11 +1,12 @@
 """The exact outcome of one algorithm on one instance."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 from whacamole.models.garbage import rare_collections
 from whacamole.models.instance import Instance, Pick, total_weight
@@ -23,6 +24,9 @@ from whacamole.models.shown import Captioned
 from whacamole.models.variants import parse_variant
 
 SMALL_EPS = Exact(1, 10**12)
+
+Report: TypeAlias = Callable[[str, float | None], None]
+"""It is told what a replay is doing, and which share of that is done."""
 
 
 @dataclass(frozen=True)
@@ -90,15 +94,16 @@ def play(
     samples: int | None = None,
     seed: int = 0,
     versus: Algorithm | None = None,
+    report: Report = lambda activity, share: None,
 ) -> Replay:
     """Checks the instance against its variant, and plays both sides in exact arithmetic."""
     parse_variant(instance.variant).validate(instance.items)
     try:
-        return _play(algorithm, instance, samples, seed, versus)
+        return _play(algorithm, instance, samples, seed, versus, report)
     except EpsError:
         if (real := _with_small_eps(instance)) is None:
             raise
-        return replace(_play(algorithm, real, samples, seed, versus), eps=SMALL_EPS)
+        return replace(_play(algorithm, real, samples, seed, versus, report), eps=SMALL_EPS)
 
 
 def benchmark_gain(instance: Instance, versus: Algorithm | None = None) -> Exact:
@@ -127,14 +132,25 @@ def _with_small_eps(instance: Instance) -> Instance | None:
 
 
 def _play(
-    algorithm: Algorithm, instance: Instance, samples: int | None, seed: int, versus: Algorithm | None
+    algorithm: Algorithm,
+    instance: Instance,
+    samples: int | None,
+    seed: int,
+    versus: Algorithm | None,
+    report: Report,
 ) -> Replay:
     weights = {item.name: item.weight for item in instance.items}
 
     def total(picks: Iterable[Pick]) -> Exact:
         return total_weight([weights[pick.item] for pick in picks])
 
-    opt_picks = simulate(versus, instance) if versus else optimum(instance)
+    def following(player: Algorithm) -> Callable[[int], None]:
+        start = min((item.first for item in instance.items), default=1)
+        activity, steps = f"playing {player.name}", instance.steps - start + 1
+        return lambda step: report(activity, min((step - start) / steps, 1))
+
+    report(f"playing {versus.name}" if versus else "finding OPT", None)
+    opt_picks = simulate(versus, instance, following(versus)) if versus else optimum(instance)
     opt = total(opt_picks)
 
     def outcome(gain: Exact, picks: tuple[Pick, ...] | None, **randomized: Any) -> Replay:
@@ -153,10 +169,11 @@ def _play(
         )
 
     with suppress(RandomizedError):
-        picks = simulate(algorithm, instance)
+        picks = simulate(algorithm, instance, following(algorithm))
         return outcome(total(picks), picks)
     if samples:
-        runs, variant = Samples(algorithm, instance, samples, seed), parse_variant(instance.variant)
+        runs = Samples(algorithm, instance, samples, seed, partial(report, f"sampling {algorithm.name}"))
+        variant = parse_variant(instance.variant)
         # What K picks a step collect splits into K schedules with one.
         most = (
             benchmark_gain(instance) * variant.picks / variant.opt_picks
@@ -166,5 +183,5 @@ def _play(
         return outcome(
             runs.gain, None, chances=runs.chances, scaled=runs.scaled, sampling=runs.intervals(opt, most)
         )
-    exactly = Expectation(algorithm, instance)
+    exactly = Expectation(algorithm, instance, following(algorithm))
     return outcome(exactly.gain, None, chances=exactly.chances, scaled=exactly.scaled)

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from whacamole.models.instance import Instance
@@ -31,12 +32,22 @@ class Sampling:
 class Samples:
     """Runs of the algorithm in which each draw is made by a generator with this seed."""
 
-    def __init__(self, algorithm: Algorithm, instance: Instance, count: int, seed: int) -> None:
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        instance: Instance,
+        count: int,
+        seed: int,
+        on_share: Callable[[float], None],
+    ) -> None:
         self._algorithm, self._seed, self._random = algorithm, seed, random.Random(seed)
         self.scaled = False
         """Whether some probabilities had to be scaled to sum to 1."""
         self._picks: Counter[tuple[int, str]] = Counter()
-        self._gains = [self._run(instance) for _ in range(count)]
+        self._gains: list[Exact] = []
+        for done in range(count):
+            on_share(done / count)
+            self._gains.append(self._run(instance))
         self._mean = sum(self._gains, ZERO) / count
         self.gain = Enclosed.of(self._mean)
         """The mean gain, as a number that does not pass for exact."""

@@ -1,16 +1,17 @@
 """Runs an algorithm on a concrete instance."""
 
-from bisect import bisect_left, insort
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from whacamole.models.errors import AlgorithmError
 from whacamole.models.instance import Entry, Instance, Pick
-from whacamole.models.item import Item, Memory, Pending, set_deadline
+from whacamole.models.item import INDEXED, Item, Memory, Pending, set_deadline
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.memory import Frozen, UnsupportedMemoryError, freeze
+from whacamole.models.replay.pending import LONGEST_SCAN, PendingItems
 from whacamole.models.replay.upcoming import Upcoming
 from whacamole.models.variants import parse_variant
 
@@ -64,44 +65,50 @@ class Simulation:
         entries, items, algorithm = self._entries, self._items, self._algorithm
         arrivals = sorted(range(len(entries)), key=lambda rank: -entries[rank].first)
         departures: list[tuple[int, int]] = []
-        pending: list[int] = []
-        active: list[int] = []
-        keeps_active = algorithm.reads_active or self._shows_deadlines
+        pending, active = PendingItems(items, self._rank), PendingItems(items, self._rank)
+        listed, now = pending.listed, [0]
         waiting = _Waiting(algorithm, sees_time=algorithm.reads_step or self._shows_deadlines)
         next_step = 0
-        while arrivals or pending:
-            step = next_step if pending else entries[arrivals[-1]].first
+        while arrivals or listed:
+            step = now[0] = next_step if listed else entries[arrivals[-1]].first
             next_step = step + 1
             while departures and departures[0][0] < step:
                 rank = heappop(departures)[1]
-                _discard(pending, rank)
-                if keeps_active:
-                    _discard(active, rank)
+                pending.discard(rank)
+                active.discard(rank)
                 if self._shows_deadlines:
                     set_deadline(items[rank], 0)
             while arrivals and entries[arrivals[-1]].first == step:
                 rank = arrivals.pop()
                 heappush(departures, (entries[rank].last, rank))
-                insort(pending, rank)
-                if keeps_active:
-                    insort(active, rank)
-            if not pending:
+                pending.add(rank)
+                if algorithm.reads_active:
+                    active.add(rank)
+                if self._shows_deadlines:
+                    set_deadline(items[rank], partial(_steps_left, entries[rank].last, now))
+            if not listed:
                 continue
-            if self._shows_deadlines:
-                for rank in active:
-                    set_deadline(items[rank], entries[rank].last - step + 1)
-            shown, count = tuple([items[rank] for rank in active]), len(pending)
+            shown, count = tuple(active.listed), len(listed)
             upcoming = self._upcoming.at(step, arrivals) if self._upcoming else None
             for _ in self._calls:
-                seen = tuple([items[rank] for rank in pending])
-                result = algorithm.call(seen, memory, shown, step, upcoming, stays=True)
-                pick = self._draw(result, seen, step) if self._draw else algorithm.pick(result, seen)
+                if is_long := len(seen := tuple(listed)) > LONGEST_SCAN:
+                    INDEXED[id(seen)] = pending
+                try:
+                    result = algorithm.call(seen, memory, shown, step, upcoming, stays=True)
+                finally:
+                    INDEXED.pop(id(seen), None)
+                if self._draw:
+                    pick = self._draw(result, seen, step)
+                else:
+                    pick = (
+                        cast(Item, result) if is_long and result in pending else algorithm.pick(result, seen)
+                    )
                 yield Call(step, seen, pick, memory)
                 if pick is not None:
-                    _discard(pending, self._rank[pick])
-                    if not pending:
+                    pending.discard(self._rank[pick])
+                    if not listed:
                         break
-            if skip_waits and len(pending) == count:
+            if skip_waits and len(listed) == count:
                 change = min([departures[0][0] + 1] + [entries[rank].first for rank in arrivals[-1:]])
                 if change > next_step and waiting.lasts_until(change, step, memory):
                     next_step = change
@@ -140,14 +147,18 @@ class _Waiting:
         return self._waits > 2 and self._memory is not None and before == (step - 1, self._memory[1])
 
 
-def _discard(ranks: list[int], rank: int) -> None:
-    at = bisect_left(ranks, rank)
-    if at < len(ranks) and ranks[at] == rank:
-        del ranks[at]
+def _steps_left(last: int, now: list[int]) -> int:
+    """A deadline is worked out when it is read, since setting each one in each step would take far longer."""
+    return last - now[0] + 1
 
 
-def simulate(algorithm: Algorithm, instance: Instance) -> tuple[Pick, ...]:
+def simulate(
+    algorithm: Algorithm, instance: Instance, on_step: Callable[[int], None] = lambda step: None
+) -> tuple[Pick, ...]:
     """What a deterministic algorithm collects, step by step."""
-    simulation = Simulation(algorithm, instance)
-    turns = simulation.turns(skip_waits=True)
-    return tuple(Pick(turn.step, simulation.entry(turn.pick).name) for turn in turns if turn.pick)
+    simulation, picks = Simulation(algorithm, instance), []
+    for turn in simulation.turns(skip_waits=True):
+        on_step(turn.step)
+        if turn.pick:
+            picks.append(Pick(turn.step, simulation.entry(turn.pick).name))
+    return tuple(picks)

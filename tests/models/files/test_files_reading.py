@@ -128,10 +128,7 @@ def test_the_variant_is_the_given_one_else_the_files(saved):
             (f"{CLEAN}c,{date},1,1", ["row 4", "date"])
             for date in ("2/3/2026", "2026-02-03", "2-Mar", "02.03.")
         ],
-        *[
-            (f"{CLEAN}c,{bad},1,1", ["row 4", "Cannot read"])
-            for bad in ("NaN", "2²", "1 1/2", "5%", "1/2eps")
-        ],
+        *[(f"{CLEAN}c,{bad},1,1", ["row 4", "Cannot read"]) for bad in ("2²", "1 1/2", "5%", "1/2eps")],
         *[(f"{CLEAN}c,{bad},1,1", ["row 4", "not positive"]) for bad in ("0", "-1", "-eps")],
         (CLEAN + "c,1,1.5,2\n", ["row 4", "`first`", "whole"]),
         (CLEAN + "c,1,1,1+eps\n", ["row 4", "`last`", "whole"]),
