@@ -97,7 +97,7 @@ def json_columns(document: object, source: str) -> Columns:
     if is_result:
         members = _members(members["witness"], source)
     if not (keys := item_lists(members)):
-        return _without_list(document, source)
+        return _without_list(document if isinstance(document, dict) else {}, source)
     if len(keys) > 1 and keys[0] != ITEM_LISTS[0]:
         raise InputError(f"{source} has both `{keys[0]}` and `{keys[1]}`. Call the list to read `items`.")
     if not isinstance(variant := members.get("variant"), str | None):

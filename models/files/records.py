@@ -8,6 +8,7 @@ import math
 import numbers
 import struct
 from collections.abc import Iterable, Mapping, Sequence, Set
+from itertools import zip_longest
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeGuard
 
 from whacamole.models.errors import InputError, excerpt
@@ -42,7 +43,7 @@ class _Table(NamedTuple):
     row_labels: Sequence[Any] = ()
 
     def turned(self) -> "_Table":
-        return _Table(self.row_labels, list(zip(*self.rows, strict=True)), self.titles)
+        return _Table(self.row_labels, list(zip_longest(*self.rows)), self.titles)
 
 
 def is_records(given: object) -> TypeGuard[Records]:
@@ -50,8 +51,8 @@ def is_records(given: object) -> TypeGuard[Records]:
 
 
 def is_frame(given: object) -> bool:
-    """Of pandas, or of a library such as Polars that also gives a column for its name."""
-    return hasattr(given, "columns") and hasattr(given, "shape")
+    """Whether it names its own columns, as do the tables of pandas, Polars and Arrow, and a SQL cursor."""
+    return hasattr(given, "fetchall") or (hasattr(given, "columns") and hasattr(given, "shape"))
 
 
 def is_one_table(given: Sequence[object]) -> bool:
@@ -62,7 +63,7 @@ def is_one_table(given: Sequence[object]) -> bool:
     if row := _labelled(first):
         # An item has one deadline, where a dict of columns has a list of them.
         single = [str(label) for label, value in zip(*row, strict=True) if not is_records(value)]
-        return not missing_fields(single, ["last"])
+        return len(single) == len(row.labels) or not missing_fields(single, ["last"])
     return (
         isinstance(first, list | tuple) and bool(first) and not (is_records(first[0]) or _labelled(first[0]))
     )
@@ -105,15 +106,15 @@ def _table(records: Any, source: str) -> _Table:
         return _of_frame(records)
     if isinstance(records, Mapping):
         return _of_split(records) if is_split(records) else _of_pairs(list(records.items()), source)
-    if description := getattr(records, "description", None):
-        # The cursor of a database.
-        return _Table([column[0] for column in description], list(records))
     listed = list(records)
     return _of_pairs(listed, source) if all(map(_is_pair, listed)) else _of_rows(listed, source)
 
 
 def _of_frame(frame: Any) -> _Table:
     """An index with a name is a column like the others."""
+    if hasattr(frame, "fetchall"):
+        rows, described = frame.fetchall(), getattr(frame, "description", None)
+        return _Table([column[0] for column in described], rows) if described else _of_rows(rows, SOURCE)
     if not hasattr(frame, "iloc"):
         titles = list(getattr(frame, "column_names", frame.columns))
         return _Table([], [_values(frame[title]) for title in titles], titles).turned()
@@ -128,18 +129,32 @@ def _of_frame(frame: Any) -> _Table:
 
 def is_split(members: Mapping[Any, Any]) -> bool:
     """Whether it has the form of pandas' to_dict("split") or to_dict("tight")."""
-    lists = [members.get("columns"), members.get("data"), members.get("index", [])]
-    return all(isinstance(each, list) for each in lists) and all(map(is_records, members["data"]))
+    lists = [
+        members.get("columns"),
+        members.get("data"),
+        members.get("index", []),
+        members.get("index_names", []),
+    ]
+    return all(isinstance(each, list) for each in lists) and all(
+        type(row) in (list, tuple) for row in members["data"]
+    )
 
 
 def _of_split(members: Mapping[Any, Any]) -> _Table:
+    """A level of the index that has a name is a column like the others."""
     titles, rows, index = members["columns"], members["data"], members.get("index", [])
-    names = members.get("index_names") or [None]
-    if named := [at for at, name in enumerate(names) if name is not None and name not in titles and index]:
-        levels = index if len(names) > 1 else [[label] for label in index]
-        rows = [[*(labels[at] for at in named), *row] for labels, row in zip(levels, rows, strict=False)]
-        return _Table([*(names[at] for at in named), *titles], rows)
-    return _Table(titles, rows, index)
+    names = members.get("index_names", [])
+    named = [at for at, name in enumerate(names) if name is not None and name not in titles]
+    if not named or len(index) != len(rows):
+        return _Table(titles, rows, index)
+    levels = [labels if isinstance(labels, list | tuple) else [labels] for labels in index]
+    return _Table(
+        [*titles, *(names[at] for at in named)],
+        [
+            [*row, *(label for at, label in enumerate(labels) if at in named)]
+            for labels, row in zip(levels, rows, strict=True)
+        ],
+    )
 
 
 def _of_pairs(pairs: Sequence[Any], source: str) -> _Table:

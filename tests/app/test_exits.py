@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from processes import ending, started, wait_for
+from processes import PATIENCE, ending, started, wait_for
 from support import ROOT, refusal, run, run_json, write_algorithm
 
 from whacamole import check, read_instance
@@ -164,18 +164,37 @@ def test_so_it_does_where_a_search_cannot_have_enough_steps():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("command", "stored"),
-    [("search edf --on queue --items 2", "*.o"), ("optimize edf dec-que-efh-4", "sha256")],
-)
-def test_a_kernel_is_kept_though_the_run_stops_before_it_is_compiled(command, stored, tmp_path):
-    with started(*command.split(), env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}) as process:
+def test_a_kernel_is_kept_though_the_run_stops_before_it_is_compiled(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    search = ("search", "edf", "--on", "queue", "--items", 2, "--time-limit", 5)
+    with started(*search) as process:
         wait_for("compiling", process.stderr)
         time.sleep(0.5)
         process.terminate()
         status, _, errors = ending(process)
     assert (status, "in the background" in errors) == (3, True)
-    until = time.monotonic() + 300
-    while not any(tmp_path.rglob(stored)):
+    wait_for_file(tmp_path, "*.o")
+    with started(*search) as process:
+        assert ending(process)[0] == 0
+
+
+@pytest.mark.slow
+def test_so_is_one_of_optimize(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    stuck = (
+        "import time, whacamole.search.native.jit as jit\n"
+        "jit.compiled_for = lambda *_: print('stuck', flush=True) or time.sleep(300)"
+    )
+    with started("optimize", "edf", "dec-que-efh-4", setup=stuck) as process:
+        wait_for("stuck", process.stderr)
+        process.terminate()
+        assert ending(process)[0] == 3
+    assert list(wait_for_file(tmp_path, "sha256").parent.rglob("*.nbc"))
+
+
+def wait_for_file(folder, pattern):
+    until = time.monotonic() + PATIENCE
+    while not (found := next(folder.rglob(pattern), None)):
         assert time.monotonic() < until
         time.sleep(0.5)
+    return found

@@ -2,11 +2,14 @@
 
 import json
 import sqlite3
+from contextlib import suppress
 from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import instance, refusal, run_json
 
 from whacamole import Entry, InputError, Instance, read_instance, regress, replay
@@ -65,11 +68,12 @@ def from_database(row_factory=None):
 def test_what_has_labels_is_read_by_them(make):
     assert read_instance(make()) == EXPECTED
     assert replay("greedy", make()).opt == 18
+    assert regress("edf", make()).cases == regress("edf", EXPECTED).cases
 
 
 @pytest.mark.parametrize("rows", [FRAME.to_dict(), list(FRAME.iterrows()), FRAME.to_records()])
 def test_regress_tells_one_such_table_from_two(rows):
-    assert [len(regress("greedy", given).cases) for given in (rows, [rows, rows])] == [1, 2]
+    assert [len(regress("greedy", source).cases) for source in (rows, [rows, rows])] == [1, 2]
 
 
 @pytest.mark.parametrize("orient", ["dict", "split", "index"])
@@ -100,14 +104,14 @@ def test_a_short_float_means_what_it_prints_as(kind):
     frame = pd.DataFrame({"weight": [0.1, 12.3], "first": 1, "last": 2}).astype(kind)
     array = frame.to_numpy(kind.lower() if isinstance(kind, str) else kind)
     built = Instance(tuple(Entry(name, row[0], 1, 2) for name, row in zip("ab", array, strict=True)))
-    for given in (frame, frame.to_dict("series"), frame.iterrows(), array, built):
-        assert [str(item.weight) for item in replay("greedy", given).instance.items] == ["1/10", "123/10"]
+    for source in (frame, frame.to_dict("series"), frame.iterrows(), array, built):
+        assert [str(item.weight) for item in replay("greedy", source).instance.items] == ["1/10", "123/10"]
 
 
 def test_so_does_a_float32_that_pandas_has_widened_but_no_power_of_two():
     frame = pd.DataFrame({"weight": np.float32([0.1, 100.1]), "last": 2})
-    for given in (frame.to_dict(), frame.to_dict("records"), frame.iterrows()):
-        assert [str(item.weight) for item in read_instance(given).items] == ["1/10", "1001/10"]
+    for source in (frame.to_dict(), frame.to_dict("records"), frame.iterrows()):
+        assert [str(item.weight) for item in read_instance(source).items] == ["1/10", "1001/10"]
     meant = [base + sign * 2.0**-power for base, sign in ((0, 1), (1, 1), (1, -1)) for power in range(1, 50)]
     assert [float(item.weight) for item in read_instance((each, 1, 1) for each in meant).items] == meant
 
@@ -125,6 +129,26 @@ def test_so_does_a_float32_that_pandas_has_widened_but_no_power_of_two():
 )
 def test_json_lines_and_what_pandas_writes(text, saved):
     assert read_instance(saved(text)) == EXPECTED
+
+
+WORDS = st.sampled_from(
+    ["w", "d", "a_i", "due", "value", "count", "columns", "data", "index", "index_names", "schema", "jobs"]
+)
+NESTS = st.recursive(
+    WORDS | st.sampled_from([None, 1, 2, 0.5]),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.tuples(inner, inner) | st.dictionaries(WORDS, inner, max_size=4)
+    ),
+)
+
+
+@settings(max_examples=100)
+@given(NESTS)
+def test_any_nest_is_read_or_refused(tmp_path_factory, nest):
+    (path := tmp_path_factory.getbasetemp() / "nest.json").write_text(json.dumps(nest))
+    for source in (nest, path):
+        with suppress(InputError):
+            assert read_instance(source).items
 
 
 def test_json_lines_with_one_line_a_variant_or_a_fault(saved):
@@ -200,8 +224,8 @@ def test_a_note_says_which_column_is_read_as_what(saved, caplog):
 def test_a_row_may_stand_for_several_items(heading, saved, caplog):
     titles, rows = ["release", heading, "deadline", "value"], [(1, 3, 3, 5), (1, 0, 9, 9), (1, 1, 1, 2)]
     frame = pd.DataFrame(rows, columns=titles)
-    for given in (frame, saved(frame.to_csv(index=False)), saved(frame.to_json(orient="records"), "a.json")):
-        result = replay("greedy", given, on="packets")
+    for source in (frame, saved(frame.to_csv(index=False)), saved(frame.to_json(orient="records"), "a.json")):
+        result = replay("greedy", source, on="packets")
         assert (result.opt, [item.name for item in result.instance.items]) == (15, ["a.1", "a.2", "a.3", "c"])
     assert caplog.text.count("4 in all") == 3
 
