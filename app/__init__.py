@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from whacamole.models.item import earliest, heaviest
     from whacamole.models.numbers.enclosed import log
     from whacamole.models.numbers.exact import PHI, Exact, sqrt
-    from whacamole.models.plan import plan
+    from whacamole.models.plan import contenders, plan
     from whacamole.models.replay.outcome import Replay
     from whacamole.models.results.bound import Bound
     from whacamole.models.results.check import Check
@@ -47,7 +47,7 @@ _HOMES = {
     "models.item": ["earliest", "heaviest"],
     "models.numbers.enclosed": ["log"],
     "models.numbers.exact": ["PHI", "Exact", "sqrt"],
-    "models.plan": ["plan"],
+    "models.plan": ["contenders", "plan"],
     "models.replay.outcome": ["Replay"],
     "models.results.bound": ["Bound"],
     "models.results.check": ["Check"],
@@ -80,6 +80,7 @@ __all__ = [
     "WorstWeights",
     "bound",
     "check",
+    "contenders",
     "draw",
     "earliest",
     "heaviest",

@@ -6,18 +6,21 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from whacamole.models.errors import InputError, excerpt, option
 from whacamole.models.instance import Entry, default_name
 from whacamole.models.limits import LAST_STEP
 from whacamole.models.numbers.exact import Exact, Ratio
 from whacamole.models.numbers.syntax import parse_number
-from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.loading import AlgorithmLike
 from whacamole.models.variants import Variant, parse_variant
-from whacamole.models.variants.own import Own
+
+if TYPE_CHECKING:
+    from whacamole.models.protocol.algorithm import Algorithm
+    from whacamole.models.protocol.loading import AlgorithmLike
+    from whacamole.models.variants.own import Own
 
 FORMAT = 1
 
@@ -25,6 +28,7 @@ Reads: TypeAlias = set[tuple[int, str]]
 """Members of JSON objects, each as the `id` of its object and its key."""
 
 _Parsed = TypeVar("_Parsed")
+_number = lru_cache(maxsize=4096)(parse_number)
 
 
 class Rejected(Exception):
@@ -85,7 +89,7 @@ class Field:
 
     def number(self) -> Exact:
         """A whole number, or text such as "9/5". A JSON float is refused, since it is not exact."""
-        return Exact(self.value) if type(self.value) is int else self._parsed(parse_number)
+        return Exact(self.value) if type(self.value) is int else self._parsed(_number)
 
     def positive(self) -> Exact:
         if (number := self.number()) <= 0:
@@ -135,6 +139,11 @@ class Document(Field):
     on_import: Callable[[Path], None] = lambda file: None
     ran: list[Algorithm | Own] = field(default_factory=list)
     """The code that was loaded for it so far. The verdict assumes what that does."""
+
+
+def check_format(document: Field, latest: int) -> None:
+    if (version := document["format"].whole(1, 2**31)) > latest:
+        raise InputError(f"The certificate has format {version}, not {latest}. Upgrade whacamole.")
 
 
 def read_items(instance: Field) -> list[Entry]:

@@ -1,4 +1,4 @@
-"""How a certificate names its algorithm, and how the checker finds it again. It never carries code."""
+"""How a certificate names its algorithm, and how the checker finds it again. It never carries Python."""
 
 import hashlib
 import site
@@ -14,6 +14,10 @@ from whacamole.models.protocol.constants import titled
 from whacamole.models.protocol.loading import AlgorithmLike, function_in, load_algorithm
 from whacamole.models.variants import Variant, joined
 from whacamole.models.variants.own import Own
+
+
+class AbsentError(InputError):
+    """The function that a certificate names is not at hand."""
 
 
 def title(algorithm: Algorithm) -> str:
@@ -72,7 +76,7 @@ def _algorithm(document: Document, named: Field, given: AlgorithmLike | None, re
             raise InputError(f"The certificate is about {excerpt(name)}, which is no built-in. {remedy}")
         return load_algorithm(name, constants)
     if source == "function":
-        raise InputError(
+        raise AbsentError(
             f"The certificate is about {excerpt(name)}, which was passed in Python, so it names no file. "
             f"{remedy}"
         )
@@ -110,7 +114,7 @@ def _unchanged_file(named: Field, folder: Path, remedy: str) -> Path:
     with suppress(OSError):
         found.extend(each.resolve() for each in (folder / name, folder / recorded) if each.is_file())
     if not found:
-        raise InputError(f"Cannot find {recorded}. Put {name} beside the certificate.")
+        raise AbsentError(f"Cannot find {recorded}. Put {name} beside the certificate.")
     for file in found:
         if _is_library(file):
             raise InputError(f"{file} belongs to a library, which a certificate may not import. {remedy}")

@@ -25,6 +25,8 @@ HUNT_MOST_ROUNDS = 10_000
 """Rounds of `hunt`."""
 PROOF_WIDTH = 12
 """K in a proof for `widthK`."""
+PROOF_SPAN = 6
+"""K in a proof by contenders for `spanK` or `lifespanK`."""
 NAMED_SLOTS = 12
 """Items that a proof at any width keeps apart, though the algorithm does not remember them."""
 COUNTEREXAMPLE_ITEMS = 40

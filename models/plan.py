@@ -1,13 +1,34 @@
-"""The plan of the packet-scheduling literature: the heaviest subset of packets that can all still be sent."""
+"""The plan, which is the heaviest subset of packets that can all still be sent, and its contenders."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from heapq import heappush, heappushpop
-from itertools import combinations
-from typing import Any
+from itertools import combinations, groupby
+from operator import attrgetter
+from typing import Any, TypeGuard
 
-from whacamole.models.item import Item
+from whacamole.models.item import Item, Unlisted
 from whacamole.models.numbers.ranking import Outcomes, ranker_of
+
+_deadline_of, _weight_of = attrgetter("deadline"), attrgetter("weight")
+
+
+class UnlistedPackets(Unlisted):
+    """Packets that cannot be listed, but whose contenders can."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def contenders(self) -> tuple[Item, ...]: ...
+
+    @abstractmethod
+    def in_order(self, contenders: Sequence[Item]) -> tuple[Item, ...]:
+        """Some of its contenders, in its own order."""
+
+
+def _is_unlisted(packets: Iterable[Item]) -> TypeGuard[UnlistedPackets]:
+    return type(packets) is not tuple and issubclass(type(packets), UnlistedPackets)
 
 
 def plan(pending: Iterable[Item]) -> tuple[Item, ...]:
@@ -23,6 +44,8 @@ def plan(pending: Iterable[Item]) -> tuple[Item, ...]:
         >>> replay(lambda pending: plan(pending)[0], [(2, 1, 1), (3, 1, 2), (5, 1, 2)], on="packets").gain
         8
     """
+    if _is_unlisted(pending):
+        return type(pending).in_order(pending, plan(contenders(pending)))
     packets = tuple(pending)
     deadlines, weights = tuple([each.deadline for each in packets]), [each.weight for each in packets]
     if ranker := ranker_of(weights):
@@ -31,6 +54,25 @@ def plan(pending: Iterable[Item]) -> tuple[Item, ...]:
     else:
         places = _best_plan(deadlines, weights)
     return tuple([packets[place] for place in places])
+
+
+def contenders(pending: Iterable[Item]) -> tuple[Item, ...]:
+    """The d heaviest packets of each deadline d, by deadline and then heavier first (by arrival at a tie).
+
+    No other packet can be in a plan, now or later. A rule that loops over these in place of `pending` can be
+    proved for any number of packets.
+
+    Args:
+        pending: Packets, each with a `weight` and a `deadline`.
+
+    Examples:
+        >>> replay(lambda pending: contenders(pending)[0], [(2, 1, 1), (3, 1, 1)], on="packets").gain
+        3
+    """
+    if _is_unlisted(pending):
+        return type(pending).contenders(pending)
+    rows = groupby(sorted(pending, key=_deadline_of), key=_deadline_of)
+    return tuple([each for due, row in rows for each in sorted(row, key=_weight_of, reverse=True)[:due]])
 
 
 def _best_plan(deadlines: Sequence[int], weights: Sequence[Any]) -> tuple[int, ...]:

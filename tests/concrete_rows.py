@@ -10,14 +10,15 @@ from collections import defaultdict
 
 from support import instance
 
-from whacamole.checker.state import spelled
+from whacamole.certificates.upper_bounds import memory_text
 from whacamole.models.numbers.exact import ZERO
 from whacamole.models.numbers.symbolic import value_at
 from whacamole.models.numbers.syntax import to_number
 from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, freeze
 from whacamole.models.replay.matroid import heaviest_by_matroid
+from whacamole.models.replay.program_run import ProgramRun
 from whacamole.models.replay.simulate import Simulation
-from whacamole.models.replay.wide_audit import abstract_choices
+from whacamole.models.tracing.traced import TracedProgram
 from whacamole.models.variants import parse_variant
 
 
@@ -48,7 +49,7 @@ def _optimal_steps(variant, items):
     return steps
 
 
-def _calls_with_memories(algorithm, simulation):
+def _calls_with_memories(algorithm, variant, simulation):
     """Each call, the shape of the memory that it leaves, and the items which that names.
 
     A real weight is a bare number. So the memory comes from a second run with symbolic weights, and must be
@@ -59,11 +60,13 @@ def _calls_with_memories(algorithm, simulation):
         calls.append(call)
         real.append(freeze(call.memory, lambda item: seen.setdefault(item, len(seen))))
     by_variable = list(seen)
-    for call, memory, choice in zip(calls, real, abstract_choices(algorithm, calls), strict=True):
-        assert choice.pick is call.pick
+    run = ProgramRun(program := TracedProgram(algorithm, variant))
+    for call, memory in zip(calls, real, strict=True):
+        assert run.call(call.pending) == {call.pick: 1}
+        shape = program.shapes[run.memory]
         named = [by_variable[at] for at in memory.items]
-        assert _evaluated(choice.shape, choice.items) == _evaluated(memory.shape, named)
-        yield call, choice.shape, [simulation.entry(item) for item in choice.items]
+        assert _evaluated(shape, run.kept) == _evaluated(memory.shape, named)
+        yield call, shape, [simulation.entry(item) for item in run.kept]
 
 
 def _evaluated(shape, items):
@@ -90,7 +93,11 @@ class Invariant:
             row, _, memory = entry["state"].partition(" memory=")
             slots = tuple(word.partition(":")[2] for word in row.split() if word != "empty")
             self.rows[slots][memory] = [
-                [(list(map(to_number, form)), key == "positive") for key in cone for form in cone[key]]
+                [
+                    (list(map(to_number, form)), key == "positive")
+                    for key in ("at_least_zero", "positive")
+                    for form in cone[key]
+                ]
                 for cone in entry["cones"]
             ]
 
@@ -99,7 +106,7 @@ class Invariant:
         variant, simulation = parse_variant(case.variant), Simulation(algorithm, case)
         order, due = variant.in_order(case.items), _optimal_steps(variant, case.items)
         collected, shape, remembered = set(), EMPTY_MEMORY.shape, []
-        for call, shape_left, items_left in _calls_with_memories(algorithm, simulation):
+        for call, shape_left, items_left in _calls_with_memories(algorithm, variant, simulation):
             later = {item for item, step in due.items() if step >= call.step}
             listed = [
                 item
@@ -127,7 +134,7 @@ class Invariant:
                 point = [max((item.weight for item in part), default=ZERO) for part in parts]
                 owed = sum((point[at] for at, slot in enumerate(slots) if slot == "owed"), ZERO)
                 point += [*(item.weight for item in gone), lead - owed]
-                cones = by_memory.get("" if named == EMPTY_MEMORY else spelled(named), ())
+                cones = by_memory.get(memory_text(named), ())
                 if any(all(_obeys(point, *side) for side in cone) for cone in cones):
                     return True
         return False

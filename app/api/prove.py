@@ -5,7 +5,8 @@ from dataclasses import replace
 from whacamole.api.arguments import OnProgress, WeightsLike, load_in_time, to_ratio, to_weights, to_workers
 from whacamole.certificates.potentials import potentials
 from whacamole.certificates.state_graph import graph_of
-from whacamole.certificates.upper_bounds import write_proof_certificate
+from whacamole.certificates.upper_bounds import proof_certificate
+from whacamole.certificates.writer import write_certificate
 from whacamole.models.errors import check_count
 from whacamole.models.files.atomic import PathLike, check_writable, write_atomically
 from whacamole.models.files.formats import format_of
@@ -80,14 +81,15 @@ def prove(
         format_of(output, {".tex": "LaTeX"})
     workers = to_workers(workers)
     loaded = load_in_time(algorithm, parameters, run)
-    proof, invariant = ProofSearch(loaded, variant, allowed, claim, run, workers).prove(items)
+    search = ProofSearch(loaded, variant, allowed, claim, run, workers, proof_certificate)
+    proof, invariant, document = search.prove(items)
     proof = replace(proof, assumes=loaded.assumes)
     if (explain or output is not None) and invariant:
         proof = replace(proof, potentials=potentials(invariant))
         if output is not None:
             write_atomically(output, potentials_latex(proof))
-    if certificate is not None and proof.verdict != "unknown":
-        write_proof_certificate(proof, loaded, invariant, certificate)
+    if certificate is not None and document and proof.verdict != "unknown":
+        write_certificate(certificate, document)
     if state_graph and invariant:
         proof = replace(proof, state_graph=run.result_of(lambda: graph_of(invariant)))
     return proof

@@ -68,4 +68,4 @@ def _numbers(field: Field) -> Iterator[Field]:
         yield field
     elif isinstance(field.value, dict):
         for key, member in field.members().items():
-            yield from _numbers(member) if key != "states" else ()
+            yield from _numbers(member) if key not in ("program", "states", "sums") else ()

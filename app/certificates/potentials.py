@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from whacamole.certificates.upper_bounds import named_state
-from whacamole.checker.state import spelled
+from whacamole.certificates.upper_bounds import memory_text, named_state
+from whacamole.models.cones.cone import Side
 from whacamole.models.instance import default_name
 from whacamole.models.numbers.exact import ZERO, Exact
-from whacamole.models.protocol.memory import EMPTY_MEMORY
+from whacamole.models.protocol.memory import Frozen
 from whacamole.models.results.proof import Potential
+from whacamole.render.media.formulas import linear_sum
 from whacamole.search.proof.any_width import rows
 from whacamole.search.proof.any_width.invariant import RowInvariant
 from whacamole.search.proof.bounded_width.graph import State
 from whacamole.search.proof.bounded_width.invariant import Invariant
-from whacamole.search.proof.cones.cone import Side
 
 _PENDING = {
     (True, True): "pending for both",
@@ -41,7 +41,7 @@ def potential(state: State | rows.State, sides: list[Side]) -> Potential:
         situation = _situation(state)
         names = [""] if state.position.weights else list(map(default_name, state.variables))
     # A side f(weights) + k·lead ≥ 0 with k < 0 says that lead + f/k ≤ 0.
-    forms = [_sum([each / form[-1] for each in form[:-1]], names) for form, _ in sides if form[-1]]
+    forms = [linear_sum([each / form[-1] for each in form[:-1]], names) for form, _ in sides if form[-1]]
     equal = {form for form, _ in sides if (tuple(-each for each in form), False) in sides}
     conditions = [
         _comparison(form[:-1], "=" if form in equal else "<" if strict else "≤", names)
@@ -58,8 +58,8 @@ def _row(state: rows.State) -> str:
     ]
     parts = [" ".join(slots) or "nothing is pending"]
     parts += [f"{default_name(at)} is no longer pending" for at in range(len(state.row), state.size)]
-    if state.memory != EMPTY_MEMORY:
-        parts.append(f"memory {spelled(state.memory)}")
+    if memory := memory_text(state.memory):
+        parts.append(f"memory {memory}")
     return "; ".join(parts)
 
 
@@ -72,30 +72,17 @@ def _situation(state: State) -> str:
         name = default_name(at) + (f" ({', '.join(facts)})" if facts else "")
         groups.setdefault(_PENDING[named.for_algorithm[at], named.for_adversary[at]], []).append(name)
     parts = [f"{', '.join(names)} {pending}" for pending, names in groups.items()] or ["nothing is active"]
-    for at in range(len(named.board.slots), named.size):
+    for at in range(len(named.board.slots), named.variables):
         weight = f" (weight {named.weights[at]})" if named.weights else ""
         parts.append(f"{default_name(at)}{weight} was deleted{' last' * (at == named.last_deleted)}")
     if named.board.closed:
         parts.append("nothing more arrives")
-    if named.memory != EMPTY_MEMORY:
-        parts.append(f"memory {spelled(named.memory)}")
+    if memory := memory_text(Frozen(state.position.memory.shape, named.kept)):
+        parts.append(f"memory {memory}")
     return "; ".join(parts)
 
 
 def _comparison(form: Sequence[Exact], relation: str, names: list[str]) -> str:
     unit = max(map(abs, form))
     lighter, heavier = ([max(sign * each / unit, ZERO) for each in form] for sign in (-1, 1))
-    return f"{_sum(lighter, names)} {relation} {_sum(heavier, names)}"
-
-
-def _sum(factors: Sequence[Exact], names: list[str]) -> str:
-    terms = sorted(zip(factors, names, strict=True), key=lambda term: term[0] < 0)
-    text = " ".join(f"{'−' if by < 0 else '+'} {_term(abs(by), name)}" for by, name in terms if by)
-    return f"−{text[2:]}" if text.startswith("−") else text[2:] or "0"
-
-
-def _term(factor: Exact, name: str) -> str:
-    number = f"({factor})" if factor.whole and factor.roots and factor.denominator == 1 else str(factor)
-    if not name:
-        return number
-    return name if factor == 1 else f"{number}·{name}"
+    return f"{linear_sum(lighter, names)} {relation} {linear_sum(heavier, names)}"

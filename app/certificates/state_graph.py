@@ -3,10 +3,8 @@
 from typing import TYPE_CHECKING
 
 from whacamole.certificates.potentials import potential
-from whacamole.certificates.upper_bounds import named_state, row_name
-from whacamole.search.proof.any_width import rows
+from whacamole.certificates.upper_bounds import name_of
 from whacamole.search.proof.any_width.invariant import RowInvariant
-from whacamole.search.proof.bounded_width.graph import State
 from whacamole.search.proof.bounded_width.invariant import Invariant
 
 if TYPE_CHECKING:
@@ -16,14 +14,10 @@ if TYPE_CHECKING:
 def graph_of(invariant: Invariant | RowInvariant) -> "DiGraph":
     from networkx import DiGraph
 
-    names = {state: _name(state) for state in invariant.cones}
+    names = {state: name_of(state) for state in invariant.cones}
     # A cover begins with the state in which play does.
     graph = DiGraph(start=next(iter(names.values())), ratio=invariant.ratio)
     for state, cones in invariant.cones.items():
         graph.add_node(names[state], potentials=tuple(potential(state, cone) for cone in cones))
     graph.add_edges_from((names[source], names[target]) for source, target in invariant.transitions())
     return graph
-
-
-def _name(state: State | rows.State) -> str:
-    return row_name(state) if isinstance(state, rows.State) else named_state(state).name

@@ -1,17 +1,26 @@
 """Writes the certificates of `prove` and `search`. docs/reference/certificates.md gives their formats."""
 
 import math
+from typing import Any
 
+from whacamole.certificates.hints import completed
+from whacamole.certificates.program_json import number_json
+from whacamole.certificates.upper_check import traced
 from whacamole.certificates.writer import certificate, model_members, write_certificate
-from whacamole.checker.any_width.row import Kind, RowState
-from whacamole.checker.state import NamedState
+from whacamole.checker.document import Document, Field, Rejected
+from whacamole.checker.kinds import verify
+from whacamole.checker.upper.board import BoardState
+from whacamole.checker.upper.rows import RowState
+from whacamole.models.cones.cone import Side
 from whacamole.models.errors import InputError, command
 from whacamole.models.files.atomic import PathLike, check_writable
 from whacamole.models.files.writer import instance_json
+from whacamole.models.instance import default_name
 from whacamole.models.limits import CERTIFIED_ITEMS
 from whacamole.models.numbers.exact import ZERO, Exact, Ratio
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.memory import Frozen
+from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen
+from whacamole.models.protocol.spelling import spelled
 from whacamole.models.replay.closeness import least_shown
 from whacamole.models.replay.outcome import Replay
 from whacamole.models.results.proof import Proof
@@ -23,7 +32,6 @@ from whacamole.search.proof.any_width.invariant import RowInvariant
 from whacamole.search.proof.bounded_width.graph import Limits, State
 from whacamole.search.proof.bounded_width.invariant import Invariant
 from whacamole.search.proof.bounded_width.prover import bounded_invariant
-from whacamole.search.proof.cones.cone import Side
 from whacamole.search.run import Run
 
 
@@ -56,35 +64,55 @@ def write_search_certificate(
         )
         return "witness"
     variant, limits = parse_variant(result.variant), Limits(result.items, result.steps)
-    if not (
-        found := run.result_of(
-            lambda: bounded_invariant(algorithm, variant, result.weights, limits, ratio, run)
-        )
-    ):
+
+    def certified() -> dict[str, Any]:
+        invariant, counts_steps = bounded_invariant(algorithm, variant, result.weights, limits, ratio, run)
+        members = {
+            "items": result.items,
+            "steps": result.steps,
+            "longest_deadline": result.longest_deadline,
+            "counts_steps": counts_steps,
+        }
+        more = witness_members(replay, ratio) | invariant_members(invariant, result.weights)
+        outline = Field(certificate("bounded", result.variant, members | more, algorithm))
+        try:
+            return completed(outline, traced(algorithm, outline), run.check)[0]
+        except Rejected as rejection:
+            raise algorithm.not_deterministic(
+                f"the checker does not accept the search's result. {rejection}".rstrip(".")
+            ) from None
+
+    if not (document := run.result_of(certified)):
         return None
-    invariant, counts_steps = found
-    members = {
-        "items": result.items,
-        "steps": result.steps,
-        "longest_deadline": result.longest_deadline,
-        "counts_steps": counts_steps,
-    }
-    members_too = witness_members(replay, ratio) | invariant_members(invariant, result.weights)
-    write_certificate(path, certificate("bounded", result.variant, members | members_too, algorithm))
+    write_certificate(path, document)
     return "bounded"
 
 
-def write_proof_certificate(
-    proof: Proof, algorithm: Algorithm, invariant: Invariant | RowInvariant | None, path: PathLike
-) -> None:
+def proof_certificate(
+    proof: Proof, algorithm: Algorithm, invariant: Invariant | RowInvariant | None, run: Run
+) -> dict[str, Any] | str:
+    """Of `upper` if there is an invariant, and else of the witness. Or why the checker does not accept it."""
+    try:
+        return _accepted(proof, algorithm, invariant, run)
+    except Rejected as rejection:
+        return f"the checker does not accept it, so {algorithm.name} may vary from call to call. {rejection}"
+
+
+def _accepted(
+    proof: Proof, algorithm: Algorithm, invariant: Invariant | RowInvariant | None, run: Run
+) -> dict[str, Any]:
     members = witness_members(proof.replay, proof.lower) if proof.replay else {}
-    if proof.verdict == "proved" and isinstance(invariant, RowInvariant):
+    if isinstance(invariant, RowInvariant):
         kind, members = "any-width", members | _row_members(invariant)
-    elif proof.verdict == "proved" and isinstance(invariant, Invariant):
+    elif isinstance(invariant, Invariant):
         kind, members = "any-length", members | invariant_members(invariant, proof.weights)
     else:
-        kind, members = "witness", {"exceeds": proof.claim and str(proof.claim), **members}
-    write_certificate(path, certificate(kind, proof.variant, members, algorithm))
+        members = {"exceeds": proof.claim and str(proof.claim), **members}
+        document = certificate("witness", proof.variant, members, algorithm)
+        verify(Document(document, given_algorithm=algorithm))
+        return document
+    outline = Field(certificate(kind, proof.variant, members, algorithm))
+    return completed(outline, traced(algorithm, outline), run.check)[0]
 
 
 def witness_members(replay: Replay, ratio: Ratio) -> dict[str, object]:
@@ -97,37 +125,39 @@ def witness_members(replay: Replay, ratio: Ratio) -> dict[str, object]:
 
 def invariant_members(invariant: Invariant, weights: tuple[Exact, ...] | None) -> dict[str, object]:
     states = [
-        _listed(
-            named_state(state).name, [[_over_all_variables(state, side) for side in cone] for cone in cones]
-        )
+        _listed(name_of(state), [[_over_all_variables(state, side) for side in cone] for cone in cones])
         for state, cones in invariant.cones.items()
     ]
     return {"ratio": str(invariant.ratio), "weights": weights and list(map(str, weights)), "states": states}
 
 
 def _row_members(invariant: RowInvariant) -> dict[str, object]:
-    states = [_listed(row_name(state), cones) for state, cones in invariant.cones.items()]
+    states = [_listed(name_of(state), cones) for state, cones in invariant.cones.items()]
     return {"ratio": str(invariant.ratio), **invariant.precision._asdict(), "states": states}
 
 
-def row_name(state: rows.State) -> str:
-    return RowState(tuple((Kind[slot.kind.name], slot.is_open) for slot in state.row), state.memory).name
+def name_of(state: State | rows.State) -> str:
+    """The name under which the checker looks the prover's state up."""
+    if isinstance(state, rows.State):
+        slots = tuple((slot.kind.name.lower(), slot.is_open) for slot in state.row)
+        return RowState(slots).name(memory_text(state.memory))
+    named = named_state(state)
+    return named.name(memory_text(Frozen(state.position.memory.shape, named.kept)))
+
+
+def memory_text(memory: Frozen) -> str:
+    return "" if memory == EMPTY_MEMORY else spelled(memory.shape, list(map(default_name, memory.items)))
 
 
 def _listed(name: str, cones: list[list[Side]]) -> dict[str, object]:
     listed = [
         {
-            key: [list(map(_coefficient, form)) for form, is_strict in cone if is_strict == strict]
+            key: [list(map(number_json, form)) for form, is_strict in cone if is_strict == strict]
             for key, strict in (("at_least_zero", False), ("positive", True))
         }
         for cone in cones
     ]
     return {"state": name, "cones": listed}
-
-
-def _coefficient(number: Exact) -> int | str:
-    # JSON readers that hold numbers as floats would round a long one.
-    return number.whole if number.is_whole and abs(number.whole) < 2**53 else str(number)
 
 
 def _over_all_variables(state: State, side: Side) -> Side:
@@ -139,15 +169,16 @@ def _over_all_variables(state: State, side: Side) -> Side:
     return (*numbers, lead), side[1]
 
 
-def named_state(state: State) -> NamedState:
-    """The prover's state in the checker's terms."""
+def named_state(state: State) -> BoardState:
+    """The prover's state in the checker's terms, but for the number of its memory."""
     at = state.position
     kept = [variable for variable in range(at.size) if variable != at.unit]
-    return NamedState(
+    return BoardState(
         at.board,
         tuple(bool(flags & FOR_ALGORITHM) for flags in at.pending_for),
         tuple(bool(flags & FOR_ADVERSARY) for flags in at.pending_for),
-        Frozen(at.memory.shape, tuple(map(kept.index, at.memory.items))),
+        0,
+        tuple(map(kept.index, at.memory.items)),
         None if at.last_deleted == NO_VARIABLE else kept.index(at.last_deleted),
         tuple(at.weights[variable] for variable in kept) if at.weights and kept else None,
         state.items,

@@ -13,6 +13,8 @@ from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.constants import setting_text
 from whacamole.models.variants import Variant
 
+_DENSE = (",", ":")
+
 
 def certificate(
     kind: str, variant: str, members: Mapping[str, object], algorithm: Algorithm | None = None
@@ -27,13 +29,13 @@ def _algorithm_json(algorithm: Algorithm) -> dict[str, object]:
     if algorithm.name in built_ins() and built_ins()[algorithm.name].function is algorithm.function:
         # No hash: a later release may reword a built-in, and the checker runs whatever it is then.
         return {"source": "built-in", "name": algorithm.name, "parameters": constants}
-    return {**_code_json(algorithm.name), "parameters": constants}
+    return {**_code_json(algorithm.name, algorithm.source_digest), "parameters": constants}
 
 
-def _code_json(name: str) -> dict[str, object]:
+def _code_json(name: str, digest: str | None = None) -> dict[str, object]:
     file, _, function = name.rpartition(":")
-    if file.endswith(".py") and (path := Path(file).resolve()).is_file():
-        return {"source": "file", "name": function, "file": str(path), "sha256": digests(path)[0]}
+    if file.endswith(".py") and ((path := Path(file).resolve()).is_file() or digest):
+        return {"source": "file", "name": function, "file": str(path), "sha256": digest or digests(path)[0]}
     return {"source": "function", "name": name}
 
 
@@ -61,13 +63,25 @@ def _relative(value: object, certificate: PathLike) -> object:
 
 
 def write_certificate(path: PathLike, document: Mapping[str, object]) -> None:
-    """One member, and one state, on each line."""
+    """One member, one state and one node on each line."""
+    located = {
+        key: [_relative(each, path) for each in value]
+        if key == "restrictions" and isinstance(value, list)
+        else _relative(value, path)
+        for key, value in document.items()
+    }
+    write_atomically(path, _text(located, "") + "\n")
+
+
+def _text(members: Mapping[str, object], indent: str) -> str:
     lines = []
-    for key, value in document.items():
-        text = json.dumps(
-            [_relative(each, path) for each in value] if isinstance(value, list) else _relative(value, path)
-        )
-        if key == "states" and isinstance(value, list):
-            text = "[\n" + ",\n".join(f"    {json.dumps(state)}" for state in value) + "\n  ]"
-        lines.append(f'  "{key}": {text}')
-    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+    for key, value in members.items():
+        if key == "program" and isinstance(value, dict):
+            text = _text(value, "  ")
+        elif key in ("calls", "nodes", "states") and isinstance(value, list):
+            rows = [f"\n{indent}    {json.dumps(each, separators=_DENSE)}" for each in value]
+            text = f"[{','.join(rows)}\n{indent}  ]"
+        else:
+            text = json.dumps(value, separators=_DENSE if key == "sums" else None)
+        lines.append(f'{indent}  "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

@@ -15,6 +15,7 @@ _STATUS = {"valid": Exit.ANSWERED, "rejected": Exit.REFUTED, "unknown": Exit.UND
 @click.command(short_help="Verify a certificate, independently of the search.")
 @click.argument("certificate")
 @click.option("--algorithm", metavar="ALG", help="Run this in place of the algorithm that the file names.")
+@click.option("--program", is_flag=True, help="Print the decision program of an upper bound as pseudocode.")
 @common.deadlines
 @common.time_limit_without_best
 @common.as_json

@@ -12,6 +12,9 @@ def check_json(result: Check) -> dict[str, object]:
         "kind": result.kind,
         "statement": result.statement,
         "assumes": list(result.assumes),
+        "agrees": result.agrees,
+        "absence": result.absence,
+        "program": result.program,
         "unverified": list(result.unverified),
         "reason": result.reason,
         "imported": result.imported and str(result.imported),
@@ -21,8 +24,14 @@ def check_json(result: Check) -> dict[str, object]:
 def check_text(result: Check) -> str:
     lines = f"{result.verdict}: {result.statement or result.reason}".split("\n")
     lines += assumes_lines(result.assumes)
+    if result.agrees:
+        lines.append(
+            "Verified: the theorem about the decision program, and that the function agrees with it."
+        )
+    if result.absence:
+        lines.append(f"Verified: the theorem about the decision program alone. {result.absence}")
     if result.unverified:
         lines.append(f"Not verified: {', '.join(result.unverified)}.")
     if result.imported:
         lines.append(f"The algorithm was imported from {result.imported}.")
-    return "\n".join(map(printable, lines))
+    return "\n\n".join(filter(None, ["\n".join(map(printable, lines)), result.program]))

@@ -3,7 +3,6 @@
 from whacamole.checker.claims import check_ratio, check_scope, outside
 from whacamole.checker.document import Document, Rejected, read_items
 from whacamole.checker.gains import optimal_gain, ratio_in_words
-from whacamole.checker.play import Play
 from whacamole.checker.subject import named_algorithm, named_rival, named_variant, title
 from whacamole.models.instance import Entry, Instance, total_weight
 from whacamole.models.protocol.algorithm import Algorithm, RandomizedError
@@ -22,16 +21,16 @@ def verify(document: Document) -> str:
     return f"{sentence}, so {claim.number()} does not hold." if claim else f"{sentence}."
 
 
-def also_witnessed(document: Document, play: Play) -> str:
+def also_witnessed(document: Document, algorithm: Algorithm, variant: Variant, most_items: int | None) -> str:
     """The sentence for an upper bound's witness, if it has one. It must be among the instances covered."""
     if not (witness := document.get("witness")):
         return ""
-    items, variant = read_items(witness), play.variant
-    if variant.base.shows_deadlines and play.most_items:
-        reach = variant.reach(play.most_items)
+    items = read_items(witness)
+    if variant.base.shows_deadlines and most_items:
+        reach = variant.reach(most_items)
         if any(item.last - item.first >= reach for item in items):
             raise outside(f"a deadline lies more than {reach} steps ahead")
-    return f" One of them has {_replayed(document, play.algorithm, variant, items)}."
+    return f" One of them has {_replayed(document, algorithm, variant, items)}."
 
 
 def _replayed(

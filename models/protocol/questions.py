@@ -1,76 +1,70 @@
-"""Calls an algorithm without listing the queue, and so learns which questions its choice depends on.
+"""Calls an algorithm on symbolic items, and so learns which questions its choice depends on.
 
-The call is run again for each further answer. Variables number the items in memory, in the order in which it
-mentions them, and then the others as answers bring them up.
+The call is run again for each further answer. Variables are numbered as in a program.
 """
 
 from __future__ import annotations
 
 import sys
 import traceback
-from collections.abc import Callable, Sequence
-from enum import Enum
+from collections.abc import Callable, Mapping, Sequence
+from functools import cmp_to_key
 from typing import Any, NamedTuple, NoReturn
 
 from whacamole.models.errors import AlgorithmError, InputError
-from whacamole.models.item import Item, Unlisted
-from whacamole.models.numbers.exact import ONE
-from whacamole.models.numbers.symbolic import Terms, Weight, added, scaled
+from whacamole.models.item import Item, NoDeadlineError, set_arrives_in
+from whacamole.models.numbers.exact import ONE, Exact
+from whacamole.models.numbers.symbolic import Terms, Weight, added, alone, scaled
+from whacamole.models.plan import UnlistedPackets
+from whacamole.models.program import (
+    Answer,
+    Contenders,
+    Deadline,
+    Failure,
+    Find,
+    IsEarlier,
+    IsPositive,
+    Question,
+    Sight,
+    View,
+    Which,
+)
 from whacamole.models.protocol.algorithm import Algorithm
+from whacamole.models.protocol.lottery import read_lottery
 from whacamole.models.protocol.memory import Frozen, UnsupportedMemoryError, freeze, thaw
 from whacamole.models.protocol.origin import short_path
 from whacamole.models.protocol.outside.source import line_asking_type
 
 MOST_QUESTIONS = 200
+MOST_COMPARISONS = 100_000
+"""Where the items are listed, and a loop over them is no sign of an endless one."""
 FARTHEST_INDEX = 3
 """`pending[i]` brings up every item on the way to the i-th."""
+TELLS_WIDTH = "can tell the width"
+"""Each refusal of a use of the queue says so."""
 
-
-class Which(Enum):
-    HEAVIEST = "heaviest"
-    """Among equally heavy items, the earliest."""
-    FIRST = "first"
-    LAST = "last"
-
-
-class Find(NamedTuple):
-    """Asks for a pending item. The answer is its variable, or None if there is no such item."""
-
-    which: Which
-    at_least: Terms | None = None
-    """For `FIRST`, the weight that an item needs in order to count. It is known to be positive."""
-    after: int | None = None
-    before: int | None = None
-    other_than: int | None = None
-
-    @property
-    def is_sure(self) -> bool:
-        """Whether every pending item counts. The algorithm is called only if there is one."""
-        return self == Find(self.which)
-
-
-class IsPositive(NamedTuple):
-    """Asks whether a linear form in the weights is above zero."""
-
-    terms: Terms
+Script = Sequence[tuple[Question, Answer]]
 
 
 class Choice(NamedTuple):
     """How a call ends."""
 
-    pick: int | None
+    odds: tuple[tuple[int | None, Exact], ...]
     memory: Frozen
 
-
-class Failure(NamedTuple):
-    """The call raised an error, or did what no abstract queue can follow."""
-
-    message: str
+    @property
+    def pick(self) -> int | None:
+        return self.odds[0][0]
 
 
-Question = Find | IsPositive
-Script = tuple[tuple[Question, int | None], ...]
-"""The questions so far with their answers. True and False answer `IsPositive`."""
+class Model(NamedTuple):
+    """What a call may ask for and do, beyond what it may on a queue."""
+
+    shows_deadlines: bool = False
+    has_lookahead: bool = False
+    span: int = 0
+    """Without one, no question about deadlines can be answered."""
+    may_draw: bool = False
 
 
 def unseen_input(algorithm: Algorithm) -> str | None:
@@ -89,10 +83,15 @@ def unseen_input(algorithm: Algorithm) -> str | None:
 
 
 def continued(
-    algorithm: Algorithm, memory: tuple[Any, ...], is_pending: Sequence[bool], script: Script
+    algorithm: Algorithm,
+    model: Model,
+    memory: tuple[Any, ...],
+    sight: Sight,
+    script: Script,
+    decide: Callable[[Question], Answer] = lambda question: None,
 ) -> Question | Choice | Failure:
-    """What follows `script`. `memory` is a frozen shape, and `is_pending` tells of each item in it."""
-    return _Call(algorithm, is_pending, script).run(memory)
+    """What follows `script`. `memory` is a frozen shape. The call goes on while `decide` gives answers."""
+    return _Call(algorithm, model, script, decide).run(memory, sight)
 
 
 class _Halt(BaseException):
@@ -100,22 +99,37 @@ class _Halt(BaseException):
 
 
 class _Call:
-    def __init__(self, algorithm: Algorithm, is_pending: Sequence[bool], script: Script) -> None:
-        self._algorithm, self._script = algorithm, script
-        self._asked = 0
+    def __init__(
+        self, algorithm: Algorithm, model: Model, script: Script, decide: Callable[[Question], Answer]
+    ) -> None:
+        self._algorithm, self._model, self._script, self._decide = algorithm, model, script, decide
+        self._known: dict[Question, Answer] = {}
+        self._most_questions = MOST_QUESTIONS
         self.is_over = False
-        self.items = [Item(Weight(((at, ONE),), self)) for at in range(len(is_pending))]
-        self._is_pending = list(is_pending)
+        self.items: list[Item] = []
+        self._is_pending: list[bool] = []
+        self._places: dict[int, tuple[int, int]] = {}
+        """Of the contenders, by variable, once they have been asked for."""
         # It is noted before the halt, so a function that catches even that gains nothing.
         self._ending: Question | Failure | None = None
 
-    def run(self, shape: tuple[Any, ...]) -> Question | Choice | Failure:
-        memory = thaw(Frozen(shape, tuple(range(len(self.items)))), self.items, self)
-        pending: Any = _AbstractQueue(self)
+    def run(self, shape: tuple[Any, ...], sight: Sight) -> Question | Choice | Failure:
+        kept, pending, active, step, upcoming = (
+            self._listed(sight) if isinstance(sight, View) else self._unlisted(sight)
+        )
+        memory, algorithm = thaw(Frozen(shape, kept), self.items, self), self._algorithm
         try:
-            pick = self._algorithm.pick(self._algorithm.call(pending, memory, (), 0), pending)
-            choice = Choice(None if pick is None else self.variable(pick), freeze(memory, self.variable))
-            if self._asked < len(self._script):
+            result = algorithm.call(
+                pending, memory, active, step, upcoming if self._model.has_lookahead else None
+            )
+            named = tuple([item for item, flag in zip(self.items, self._is_pending, strict=True) if flag])
+            if self._model.may_draw and isinstance(result, Mapping):
+                odds = read_lottery(algorithm, result, named).odds
+            else:
+                odds = ((algorithm.pick(result, named), ONE),)
+            numbered = tuple([(self.variable(item) if item else None, chance) for item, chance in odds])
+            choice = Choice(numbered, freeze(memory, self.variable))
+            if len(self._known) < len(self._script):
                 self.refuse("two calls on the same input differed.")
         except _Halt:
             pass
@@ -124,6 +138,36 @@ class _Call:
         finally:
             self.is_over = True
         return self._ending or choice
+
+    def _listed(self, view: View) -> tuple[tuple[int, ...], Any, Any, int, Any]:
+        self._most_questions = MOST_COMPARISONS
+        for at, seen in enumerate(view.items):
+            self.items.append(item := Item(seen.weight or Weight(alone(at), self), seen.deadline))
+            self._is_pending.append(seen.status == "pending")
+            set_arrives_in(item, seen.arrives_in)
+        pending, active, upcoming = (
+            tuple([item for item, seen in zip(self.items, view.items, strict=True) if seen.status in shown])
+            for shown in (["pending"], ["pending", "active"], ["upcoming"])
+        )
+        return view.kept, pending, active, view.step or 0, upcoming
+
+    def _unlisted(self, is_pending: tuple[bool, ...]) -> tuple[tuple[int, ...], Any, Any, int, Any]:
+        for at, flag in enumerate(is_pending):
+            self._bind(at, is_pending=flag)
+        return (
+            tuple(range(len(is_pending))),
+            _AbstractQueue(self),
+            (),
+            0,
+            _AbstractQueue(self, is_upcoming=True),
+        )
+
+    def _bind(self, variable: int, *, is_pending: bool) -> Item:
+        if variable == len(self.items):
+            kind = _Packet if self._model.shows_deadlines else Item
+            self.items.append(kind(Weight(alone(variable), self)))
+            self._is_pending.append(is_pending)
+        return self.items[variable]
 
     def variable(self, item: object) -> int:
         if not (found := [at for at, each in enumerate(self.items) if each is item]):
@@ -144,17 +188,18 @@ class _Call:
         self._ending = self._ending or ending
         raise _Halt
 
-    def _answer(self, question: Question) -> int | None:
-        if question in (known := dict(self._script[: self._asked])):
-            return known[question]
-        if self._asked >= MOST_QUESTIONS:
+    def _answer(self, question: Question) -> Any:
+        if question in self._known:
+            return self._known[question]
+        if (asked := len(self._known)) >= self._most_questions:
             self.refuse("it goes on asking about the queue without end. Give the loop a fixed bound.")
-        if self._asked == len(self._script):
+        if asked < len(self._script):
+            earlier, answer = self._script[asked]
+            if earlier != question:
+                self.refuse("two calls on the same input differed.")
+        elif self._ending or self.is_over or (answer := self._decide(question)) is None:
             self._halt(question)
-        asked, answer = self._script[self._asked]
-        if asked != question:
-            self.refuse("two calls on the same input differed.")
-        self._asked += 1
+        self._known[question] = answer
         return answer
 
     def exceeds(self, left: Terms, right: Terms) -> bool:
@@ -170,12 +215,62 @@ class _Call:
 
     def find(self, which: Which, at_least: Terms | None, *limits: Item | None) -> Item | None:
         variables = [self.variable(item) if self.is_in_queue(item) else None for item in limits]
-        if (variable := self._answer(Find(which, at_least, *variables))) is None:
-            return None
-        if variable == len(self.items):
-            self.items.append(Item(Weight(((variable, ONE),), self)))
-            self._is_pending.append(True)
-        return self.items[variable]
+        question = Find(which, at_least, *variables)
+        if self._places and question == Find(Which.HEAVIEST):
+            return max(self.contenders(0), key=lambda item: item.weight)
+        variable = self._answer(question)
+        return None if variable is None else self._bind(variable, is_pending=True)
+
+    def deadline(self, item: Item) -> int:
+        self._need_span()
+        variable = self.variable(item)
+        return (
+            self._places[variable][1] if variable in self._places else int(self._answer(Deadline(variable)))
+        )
+
+    def contenders(self, arrives_in: int) -> tuple[Item, ...]:
+        self._need_span()
+        self._most_questions, question = (
+            MOST_COMPARISONS,
+            Contenders(self._model.span, self._model.has_lookahead),
+        )
+        self._places = dict(zip(self._answer(question), question.places, strict=True))
+        found, short = [], set()
+        for variable, (wait, deadline) in self._places.items():
+            set_arrives_in(item := self._bind(variable, is_pending=not wait), wait)
+            if wait == arrives_in and deadline not in short:
+                if self._answer(IsPositive(alone(variable))):
+                    found.append(item)
+                else:
+                    short.add(deadline)
+        return tuple(found)
+
+    def in_order(self, contenders: Sequence[Item]) -> tuple[Item, ...]:
+        def order(one: Item, other: Item) -> int:
+            if (way := contenders.index(one) - contenders.index(other)) > 0:
+                return -order(other, one)
+            # Contenders of equal weight stand in the order of their arrival.
+            if one.deadline != other.deadline or not one.weight > other.weight:
+                return way
+            return -1 if self._answer(IsEarlier(self.variable(one), self.variable(other))) else 1
+
+        return tuple(sorted(contenders, key=cmp_to_key(order)))
+
+    def _need_span(self) -> None:
+        if not self._model.shows_deadlines:
+            raise NoDeadlineError("only packets show a deadline")
+        if not self._model.span:
+            self.refuse("it reads deadlines, which have no limit here. Add spanK to the variant.")
+
+
+class _Packet(Item):
+    """Its deadline is asked for only if it is read."""
+
+    __slots__ = ()
+
+    @property
+    def deadline(self) -> int:
+        return int(self.weight.judge.deadline(self))
 
 
 def _call_of(queue: _AbstractQueue) -> _Call:
@@ -183,9 +278,20 @@ def _call_of(queue: _AbstractQueue) -> _Call:
     return call
 
 
+def _is_upcoming(queue: _AbstractQueue) -> bool:
+    return bool(object.__getattribute__(queue, "_is_upcoming"))
+
+
+def _asked(queue: _AbstractQueue) -> _Call:
+    """The call, for a question that only `pending` can answer."""
+    if _is_upcoming(queue):
+        _call_of(queue).refuse(f"this use of `upcoming` {TELLS_WIDTH}. Use whacamole.contenders(upcoming).")
+    return _call_of(queue)
+
+
 def _tells_width(action: str, remedy: str) -> Callable[..., NoReturn]:
     def method(self: _AbstractQueue, *_: object) -> NoReturn:
-        _call_of(self).refuse(f"{action} can tell the width. {remedy}")
+        _asked(self).refuse(f"{action} {TELLS_WIDTH}. {remedy}")
 
     return method
 
@@ -197,21 +303,27 @@ _USE_TRUTH = "It is never empty, so a test for that can go."
 _TEXT_TELLS_WIDTH = "printing or formatting `pending` can tell the width. Print single items, or nothing."
 
 
-class _AbstractQueue(Unlisted):
+class _AbstractQueue(UnlistedPackets):
     """It does what a tuple does, or it ends the call."""
 
-    __slots__ = ("_call",)
+    __slots__ = ("_call", "_is_upcoming")
 
-    def __init__(self, call: _Call) -> None:
-        self._call = call
+    def __init__(self, call: _Call, *, is_upcoming: bool = False) -> None:
+        self._call, self._is_upcoming = call, is_upcoming
+
+    def contenders(self) -> tuple[Item, ...]:
+        return _call_of(self).contenders(int(_is_upcoming(self)))
+
+    def in_order(self, contenders: Sequence[Item]) -> tuple[Item, ...]:
+        return _asked(self).in_order(contenders)
 
     def heaviest(self, after: Item | None, before: Item | None, other_than: Item | None) -> Item | None:
-        return _call_of(self).find(Which.HEAVIEST, None, after, before, other_than)
+        return _asked(self).find(Which.HEAVIEST, None, after, before, other_than)
 
     def earliest(
         self, at_least: Any, after: Item | None, before: Item | None, other_than: Item | None
     ) -> Item | None:
-        call = _call_of(self)
+        call = _asked(self)
         try:
             is_any_enough = bool(Weight((), call) >= at_least)
         except Exception:  # A tuple raises it only if an item counts, so the function must not catch it.
@@ -223,13 +335,13 @@ class _AbstractQueue(Unlisted):
         return call.find(Which.FIRST, at_least.terms, after, before, other_than)
 
     def __contains__(self, value: object) -> bool:
-        return _call_of(self).is_in_queue(value)
+        return _asked(self).is_in_queue(value)
 
     def __bool__(self) -> bool:
-        return True
+        return not _is_upcoming(self) or bool(_call_of(self).contenders(1))
 
     def __getitem__(self, index: Any) -> Any:
-        call, item = _call_of(self), None
+        call, item = _asked(self), None
         if type(index) is not int or not -FARTHEST_INDEX <= index < FARTHEST_INDEX:
             call.refuse(f"a slice of `pending`, or a far index, can tell the width. {_USE_SCOPES}")
         for _ in range(index + 1 if index >= 0 else -index):

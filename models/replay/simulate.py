@@ -25,6 +25,7 @@ class Call(NamedTuple):
     pending: Pending
     pick: Item | None
     memory: Memory
+    upcoming: Pending = ()
 
 
 class Simulation:
@@ -103,7 +104,7 @@ class Simulation:
                     pick = (
                         cast(Item, result) if is_long and result in pending else algorithm.pick(result, seen)
                     )
-                yield Call(step, seen, pick, memory)
+                yield Call(step, seen, pick, memory, upcoming or ())
                 if pick is not None:
                     pending.discard(self._rank[pick])
                     if not listed:

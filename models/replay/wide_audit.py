@@ -1,4 +1,4 @@
-"""Tests that a function chooses on an abstract queue as it does on a tuple.
+"""Tests that a function chooses on a tuple as its program does.
 
 An abstract queue ends any call that asks for more than it knows, but Python has ways around every hook, such
 as `tuple.__len__(pending)` within a `try`. So wide instances are played both ways. This is a test, and no
@@ -7,26 +7,16 @@ proof.
 
 import random
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 from whacamole.models.errors import InputError
 from whacamole.models.instance import Entry, Instance, default_name
-from whacamole.models.item import Item, Pending, earliest, heaviest
+from whacamole.models.item import Item, Pending, set_arrives_in, set_deadline
 from whacamole.models.numbers.exact import Exact
-from whacamole.models.numbers.symbolic import value_at
+from whacamole.models.program import Failure, Program
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.memory import EMPTY_MEMORY
-from whacamole.models.protocol.questions import (
-    Choice,
-    Failure,
-    Find,
-    IsPositive,
-    Question,
-    Script,
-    Which,
-    continued,
-)
-from whacamole.models.replay.simulate import Call, Simulation
+from whacamole.models.protocol.lottery import read_lottery
+from whacamole.models.replay.program_run import ProgramRun
+from whacamole.models.replay.simulate import Simulation
 from whacamole.models.variants import Variant
 from whacamole.models.variants.any_width import Arrivals, outline_of
 
@@ -35,12 +25,12 @@ _MOST_STEPS = 12
 _WEIGHTS = tuple(map(Exact, (2, 3, 4, 5, 6, 8, 9, 10, 12, 100)))
 
 
-def wide_difference(algorithm: Algorithm, variant: Variant) -> str | None:
+def wide_difference(algorithm: Algorithm, variant: Variant, program: Program) -> str | None:
     """Why no proof at any width can hold, if an instance shows it. Such a proof ignores most restrictions."""
-    for instance in _instances(variant):
+    for instance in wide_instances(variant):
         where = f"an instance of {instance.variant} with {len(instance.items)} items"
         try:
-            step = _first_difference(algorithm, list(Simulation(algorithm, instance).turns()))
+            step = _first_difference(algorithm, instance, ProgramRun(program))
         except InputError as error:
             return f"On {where}: {error}"
         if step:
@@ -52,65 +42,53 @@ def wide_difference(algorithm: Algorithm, variant: Variant) -> str | None:
     return None
 
 
-class AbstractChoice(NamedTuple):
-    pick: Item | None
-    shape: tuple[Any, ...]
-    """Of the memory that is left, in which a weight is a form over `items`."""
-    items: list[Item]
+def _first_difference(algorithm: Algorithm, instance: Instance, run: ProgramRun) -> int | None:
+    odds: dict[Item | None, Exact] = {}
 
+    def draw(result: object, pending: Pending, step: int) -> Item | None:
+        odds.clear()
+        odds.update(read_lottery(algorithm, result, pending).odds)
+        return list(odds)[step % len(odds)]
 
-def abstract_choices(algorithm: Algorithm, calls: list[Call]) -> Iterator[AbstractChoice]:
-    """For each call, what the function does on an abstract queue that answers as the real one does."""
-    shape = EMPTY_MEMORY.shape
-    items: list[Item] = []
-    for call in calls:
-        is_pending = [item in call.pending for item in items]
-        script: Script = ()
-        items = list(items)
-        while isinstance(asked := continued(algorithm, shape, is_pending, script), Find | IsPositive):
-            script = (*script, (asked, _answer(asked, call.pending, items)))
-        if isinstance(asked, Failure):
-            # A proof meets this too, and reports it.
-            return
-        assert isinstance(asked, Choice)
-        pick = None if asked.pick is None else items[asked.pick]
-        shape, items = asked.memory.shape, [items[at] for at in asked.memory.items]
-        yield AbstractChoice(pick, shape, items)
-
-
-def _first_difference(algorithm: Algorithm, calls: list[Call]) -> int | None:
-    both = zip(calls, abstract_choices(algorithm, calls), strict=False)
-    return next((call.step for call, choice in both if call.pick is not choice.pick), None)
-
-
-def _answer(question: Question, pending: Pending, items: list[Item]) -> int | None:
-    """`items` is by variable, and gains an item that comes up for the first time."""
-    weights = [item.weight for item in items]
-    if isinstance(question, IsPositive):
-        return value_at(question.terms, weights) > 0
-    after, before, other_than = (
-        None if at is None else items[at] for at in (question.after, question.before, question.other_than)
-    )
-    if question.which is Which.HEAVIEST:
-        found = heaviest(pending, after=after, before=before, other_than=other_than, default=None)
-    else:
-        if question.which is Which.LAST:
-            pending, after, before = pending[::-1], before, after
-        bar = value_at(question.at_least or (), weights)
-        found = earliest(
-            pending, at_least=bar, after=after, before=before, other_than=other_than, default=None
+    # The program is run after the function has finished, since tracing it calls the function too.
+    calls = [
+        (
+            call,
+            dict(odds),
+            [(item, item.deadline, item.arrives_in) for item in shown] if has_deadlines else [],
         )
-    if found and found not in items:
-        items.append(found)
-    return items.index(found) if found else None
+        for has_deadlines in [instance.variant.startswith("packets")]
+        for call in Simulation(algorithm, instance, draw=draw).turns()
+        for shown in [(*call.pending, *call.upcoming)]
+    ]
+    last: dict[Item, int] = {}
+    for call, own, seen in calls:
+        last.update({item: call.step + deadline for item, deadline, _ in seen})
+        for item in run.kept if seen else ():
+            set_deadline(item, max(last[item] - call.step, 0))
+        for item, deadline, wait in seen:
+            set_deadline(item, deadline)
+            set_arrives_in(item, wait)
+        if isinstance(theirs := run.call(call.pending, call.upcoming), Failure):
+            # A proof meets this too, and reports it.
+            return None
+        if theirs != own:
+            return call.step
+    return None
 
 
-def _instances(variant: Variant) -> Iterator[Instance]:
+def wide_instances(variant: Variant) -> Iterator[Instance]:
     """Items leave in the order of their arrival, which every base allows. Few weights make for ties."""
     is_decremental, draw = outline_of(variant).arrivals is Arrivals.NOWHERE, random.Random(0)
+    kept = ("agreeable", "decremental", "lifespan", "lookahead", "span")
+    names = [rule for rule in variant.rules[1:] if rule.name in kept[: 2 + 3 * variant.base.shows_deadlines]]
+    longest = variant.longest if variant.base.shows_deadlines else None
     for size in _SIZES:
         lasts = sorted(draw.randint(1, min(size, _MOST_STEPS)) for _ in range(size))
         firsts = sorted(1 if is_decremental else draw.randint(1, (last + 1) // 2) for last in lasts)
+        if longest:
+            lasts = [first + draw.randint(variant.limit("lifespan") or 1, longest) - 1 for first in firsts]
+            lasts = sorted(lasts) if variant.limit("agreeable") is not None else lasts
         weights = draw.choices(draw.sample(_WEIGHTS, 4), k=size)
         entries = map(Entry, map(default_name, range(size)), weights, firsts, lasts)
-        yield Instance(tuple(entries), variant.base.name + "+decremental" * is_decremental)
+        yield Instance(tuple(entries), "+".join(map(str, [variant.base, *names])))

@@ -1,6 +1,6 @@
 """What `check` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from whacamole.models.shown import Printed
@@ -23,6 +23,12 @@ class Check(Printed):
     """The members of a valid file that `statement` does not prove, such as `upper` in a command's JSON."""
     assumes: tuple[str, ...] = ()
     """What must be true of the user's code for this to hold. Each sentence names a file and line."""
+    agrees: bool | None = None
+    """True if the function was confirmed to be the program of an upper bound, and else None."""
+    absence: str | None = None
+    """Why the function was not at hand, if the statement is about the stored program alone."""
+    program: str | None = field(default=None, repr=False)
+    """That program as pseudocode, if it was asked for."""
 
     @property
     def ok(self) -> bool:

@@ -6,6 +6,8 @@ Only a replayed instance raises `lower`, and only a closed invariant lowers `upp
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
 
 from whacamole.models.errors import InputError, command
 from whacamole.models.limits import PROOF_WIDTH, SEARCH_STEPS
@@ -23,7 +25,7 @@ from whacamole.search.proof.any_width.settle import AnyWidth
 from whacamole.search.proof.bounded_width.graph import Graph
 from whacamole.search.proof.bounded_width.invariant import Invariant
 from whacamole.search.proof.bounded_width.settle import settled
-from whacamole.search.proof.verdict import from_search, judged
+from whacamole.search.proof.verdict import STOPPED, from_search, judged
 from whacamole.search.run import Run
 from whacamole.search.worst_case.engines import BoundedSearch
 
@@ -36,6 +38,10 @@ ITEMS_AT_A_WIDTH = 4
 QUICK_STATES = 40
 """Proofs at bounded width go one wider while the last had fewer states than this, or time is set aside."""
 SEED_ITEMS = 4
+SECONDS_TO_CHECK = 2.0
+"""What the checker gets for the best bound of a run that is out of time."""
+
+Certificate: TypeAlias = dict[str, Any]
 
 
 def check_provable(variant: Variant) -> None:
@@ -43,10 +49,10 @@ def check_provable(variant: Variant) -> None:
     variant.refuse(
         variant.own, command("prove"), "an invariant covers steps, and that judges whole instances"
     )
-    if variant.base.shows_deadlines and not variant.longest:
+    if variant.base.shows_deadlines and not variant.longest and (width or why_no_outline(variant)):
         example = f"{variant}+span3" + "+width3" * (not width)
         raise InputError(
-            f"A proof needs spanK on {variant.base}, to limit deadlines, or lifespanK. "
+            f"This proof needs spanK on {variant.base}, to limit deadlines, or lifespanK. "
             f"Write it like {example}."
         )
     if not width and (reason := why_no_outline(variant)):
@@ -66,9 +72,26 @@ class ProofSearch:
     claim: Exact | None
     run: Run
     workers: int | None
+    certify: Callable[[Proof, Algorithm, Invariant | RowInvariant | None, Run], Certificate | str]
+    """The certificate once the checker has accepted it, or else why it has not."""
 
-    def prove(self, items: int | None) -> tuple[Proof, Invariant | RowInvariant | None]:
-        """`items` fixes the size of the bounded search."""
+    def prove(self, items: int | None) -> tuple[Proof, Invariant | RowInvariant | None, Certificate | None]:
+        """`items` fixes the size of the bounded search. No bound counts until the checker accepts it."""
+        proof, invariant = self._unchecked(items)
+        if proof.verdict == "refuted":
+            # The certificate is the witness, so no other bound would be checked.
+            proof, invariant = replace(proof, upper=None, states=0), None
+        if not invariant and proof.verdict == "unknown":
+            return proof, None, None
+        run = Run(max(0 if self.run.stopped else self.run.seconds_left, SECONDS_TO_CHECK))
+        work = partial(self.certify, proof, self.algorithm, invariant, run)
+        found = run.result_of(work, despite_ctrl_c=SECONDS_TO_CHECK * self.run.stopped) or STOPPED
+        self.run.stopped |= run.stopped
+        if not isinstance(found, str):
+            return proof, invariant, found
+        return replace(proof, verdict="unknown", reason=found, upper=None, states=0), None, None
+
+    def _unchecked(self, items: int | None) -> tuple[Proof, Invariant | RowInvariant | None]:
         is_for_any_width = not self.variant.limit("width")
         if not (graph := self.run.result_of((self._at_width(2) if is_for_any_width else self)._opened_graph)):
             return replace(from_search(self._search(1), self.claim), is_for_any_width=is_for_any_width), None
@@ -108,7 +131,7 @@ class ProofSearch:
         """What holds at each width. An instance of bounded width is one of any width too."""
         has_time = is_last_resort and self.run.seconds_left < math.inf
         for width in range(1, PROOF_WIDTH + 1):
-            narrow, _ = self._at_width(width).prove(ITEMS_AT_A_WIDTH)
+            narrow = self._at_width(width).prove(ITEMS_AT_A_WIDTH)[0]
             if narrow.replay and narrow.lower > proof.lower:
                 pattern = narrow.pattern and replace(narrow.pattern, replay=self._own(narrow.pattern.replay))
                 proof = replace(proof, lower=narrow.lower, attained=narrow.attained, limit=narrow.limit)

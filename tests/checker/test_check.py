@@ -84,7 +84,8 @@ def test_a_weakened_certificate_is_rejected(seed, tmp_path):
 
 
 def test_wide_cones_do_not_hide_a_lead(document, tmp_path):
-    document["ratio"] = "3/2"
+    # Format 1 has no hints, which would no longer fit.
+    document |= {"ratio": "3/2", "format": 1}
     for state in document["states"]:
         size = len(state["cones"][0]["at_least_zero"][0])
         state["cones"] = [{"at_least_zero": [[100] * (size - 1) + [-1]], "positive": []}]
@@ -139,8 +140,7 @@ def test_it_runs_the_algorithm_itself_ties_included(tmp_path):
     assert check(path, algorithm=idle_at_a_tie).verdict == "rejected"
     assert "reads `step`" in check(path, algorithm=timed).reason
     assert "concrete number" in check(path, algorithm=sly).reason
-    with pytest.raises(InputError, match=r"algorithm='file\.py:function'"):
-        check(path)
+    assert "algorithm='file.py:function'" in check(path).absence
 
 
 def test_a_truncated_certificate_is_bad_input(original, tmp_path):
@@ -152,7 +152,7 @@ def test_a_truncated_certificate_is_bad_input(original, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format": 1,\n', '"format": 2,\n', "Upgrade"),
+        ('"format": 2,\n', '"format": 3,\n', "Upgrade"),
         ('"kind": "any-length"', '"kind": "../witness"', "kind is"),
         ('"ratio": "5/3"', '"ratio": 1.7', "ratio is 1.7"),
         ('"ratio": "5/3"', '"ratio": "__import__(1)"', "Cannot read"),
@@ -161,9 +161,9 @@ def test_a_truncated_certificate_is_bad_input(original, tmp_path):
         ('"ratio": "5/3",', "", "lacks 'ratio'"),
         ('"variant": "fifo+width3"', '"variant": "heap"', "Unknown base"),
         ('"name": "fifo-que-eh"', '"name": "mine.py:mine"', "no built-in"),
-        ('"at_least_zero": [[', '"at_least_zero": [[0, ', "coefficients"),
-        ('"at_least_zero": [[', '"at_least_zero": [[true, ', "states[0].cones[0].at_least_zero[0][0]"),
-        ('"state": "a:AO"', '"state": "empty"', "a state twice"),
+        ('"at_least_zero":[[', '"at_least_zero":[[0, ', "coefficients"),
+        ('"at_least_zero":[[', '"at_least_zero":[[true, ', "states[0].cones[0].at_least_zero[0][0]"),
+        ('"state":"a:AO"', '"state":"empty"', "a state twice"),
     ],
 )
 def test_a_malformed_certificate_is_bad_input(old, new, cause, original, tmp_path):
@@ -196,7 +196,11 @@ def test_a_certificate_travels_with_its_algorithm(tmp_path):
     away = home.rename(tmp_path / "away")
     assert check(away / "proof.json").imported == away / "mine.py"
     (away / "mine.py").unlink()
-    assert "beside the certificate" in refusal("check", away / "proof.json")
+    alone = run_json("check", away / "proof.json")
+    assert (alone["verdict"], alone["agrees"], alone["imported"]) == ("valid", None, None)
+    assert alone["statement"].startswith("The program in this certificate has a ratio of at most 2 ")
+    assert "beside the certificate" in alone["absence"]
+    assert {"algorithm", "witness"} <= set(alone["unverified"])
 
 
 def test_the_algorithms_path_starts_at_the_certificate(tmp_path):
@@ -309,7 +313,7 @@ def test_checking_loads_no_search_and_no_solver(document, tmp_path):
     )
     command = [sys.executable, "-c", script, saved(tmp_path, document)]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    assert "whacamole.checker.play" in loaded
+    assert "whacamole.checker.upper.board" in loaded
     assert not [name for name in loaded if name.startswith(("whacamole.search", "numba", "ortools", "numpy"))]
 
 

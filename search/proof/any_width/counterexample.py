@@ -10,8 +10,8 @@ from whacamole.models.errors import AlgorithmError
 from whacamole.models.limits import COUNTEREXAMPLE_ITEMS
 from whacamole.models.numbers.exact import ONE, Exact, Ratio
 from whacamole.models.numbers.symbolic import Condition, Terms, Weight, added, scaled, value_at
+from whacamole.models.program import Find, IsPositive, Question, Which
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.questions import IsPositive, Question, Which
 from whacamole.models.replay.matroid import heaviest_by_matroid
 from whacamole.models.replay.simulate import simulate
 from whacamole.models.variants.any_width import Arrivals, Outline
@@ -140,9 +140,7 @@ class _Instance:
         )
 
 
-def _conditions(
-    question: Question, answer: int | None, items: list[int], pending: list[int]
-) -> Iterator[Condition]:
+def _conditions(question: Question, answer: Any, items: list[int], pending: list[int]) -> Iterator[Condition]:
     def weight(item: int) -> Terms:
         return ((item, ONE),)
 
@@ -153,6 +151,7 @@ def _conditions(
         positive = Condition(question.terms, strict=True).renamed(items)
         yield positive if answer else positive.negated()
         return
+    assert isinstance(question, Find)
     found, after, before, other_than = (
         None if at is None else items[at]
         for at in (answer, question.after, question.before, question.other_than)

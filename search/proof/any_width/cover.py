@@ -4,11 +4,11 @@ from collections.abc import Hashable
 from enum import IntEnum
 from itertools import permutations
 
+from whacamole.models.cones.arithmetic import Arithmetic, Direction
+from whacamole.models.cones.cone import Cone, Hull
 from whacamole.models.numbers.exact import ONE, ZERO
 from whacamole.search.proof.any_width.flow import Flow, Image
 from whacamole.search.proof.any_width.rows import State
-from whacamole.search.proof.cones.arithmetic import Arithmetic, Direction
-from whacamole.search.proof.cones.cone import Cone, Hull
 
 
 class Detail(IntEnum):

@@ -5,12 +5,12 @@ from functools import reduce
 from itertools import product
 from typing import NamedTuple
 
+from whacamole.models.cones.arithmetic import Arithmetic, Direction, Scalar
+from whacamole.models.cones.cone import Cone
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.variants.any_width import Outline
 from whacamole.search.proof.any_width.replies import Asking, Calls, Reply
 from whacamole.search.proof.any_width.rows import START, Precision, State, Step, steps
-from whacamole.search.proof.cones.arithmetic import Arithmetic, Direction, Scalar
-from whacamole.search.proof.cones.cone import Cone
 
 
 class Image(NamedTuple):
@@ -98,7 +98,11 @@ class Flow:
 
     def _chosen(self, reply: Reply) -> tuple[State, int | None, Cone]:
         """The row in which the algorithm chose, its pick, and the cone in that row's coordinates."""
-        (row, coordinates, cone, variables), _, (pick, memory) = reply
+        (row, coordinates, cone, variables), pick, memory = (
+            reply.asking,
+            reply.choice.pick,
+            reply.choice.memory,
+        )
         kept = []
         for at in coordinates:
             if at is None:

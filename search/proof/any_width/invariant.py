@@ -6,11 +6,11 @@ from enum import Enum
 from functools import partial
 from typing import NamedTuple
 
+from whacamole.models.cones.arithmetic import Direction
+from whacamole.models.cones.cone import Side
 from whacamole.models.numbers.exact import Exact, Ratio
 from whacamole.search.proof.any_width.cover import Cover, Patch
 from whacamole.search.proof.any_width.rows import Precision, State
-from whacamole.search.proof.cones.arithmetic import Direction
-from whacamole.search.proof.cones.cone import Side
 from whacamole.search.proof.cones.guess import limit_of, rounded_up
 from whacamole.search.proof.memory_limits import MOST_MEMORIES, MOST_PAST_WEIGHTS, EndlessMemoryError
 from whacamole.search.run import Progress, Run

@@ -5,10 +5,12 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
+from whacamole.models.cones.arithmetic import NewRootError, arithmetic_for
 from whacamole.models.garbage import rare_collections
 from whacamole.models.limits import NAMED_SLOTS
 from whacamole.models.numbers.exact import ONE, Exact, Ratio
 from whacamole.models.protocol.algorithm import Algorithm
+from whacamole.models.protocol.questions import Model
 from whacamole.models.variants import Variant
 from whacamole.models.variants.any_width import outline_of
 from whacamole.search.game.scenario import Peak, Scenario
@@ -18,7 +20,6 @@ from whacamole.search.proof.any_width.flow import Flow
 from whacamole.search.proof.any_width.invariant import RowInvariant, Setback, close
 from whacamole.search.proof.any_width.replies import AlgorithmFails, Calls
 from whacamole.search.proof.any_width.rows import Precision
-from whacamole.search.proof.cones.arithmetic import NewRootError, arithmetic_for
 from whacamole.search.proof.cones.guess import between
 from whacamole.search.run import Run
 
@@ -49,7 +50,11 @@ class RowProver:
     """Its bounds are kept current, so a run that is stopped still has an answer."""
 
     def __init__(self, algorithm: Algorithm, variant: Variant, run: Run) -> None:
-        self._calls, self._variant, self._run = Calls(algorithm), variant, run
+        self._calls, self._variant, self._run = (
+            Calls(algorithm, Model(variant.base.shows_deadlines)),
+            variant,
+            run,
+        )
         self._outline = outline_of(variant)
         self._numbers: list[Exact] = []
         self.lower: Ratio = ONE
@@ -59,7 +64,9 @@ class RowProver:
         """That of the lowest ratio proved."""
         self.failure: str | None = None
         """How the algorithm fails on an abstract queue, if that ended the last attempt."""
-        self.finds_instances = all(rule.name == "decremental" for rule in variant.rules[1:])
+        self.finds_instances = not variant.base.shows_deadlines and all(
+            rule.name == "decremental" for rule in variant.rules[1:]
+        )
         """Abstract play knows nothing of other restrictions, and would break them."""
         self.rays_left = math.inf
         """The work that may still be spent on invariants, in rays of images."""

@@ -6,22 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from whacamole.models.cones.arithmetic import Arithmetic, Scalar
+from whacamole.models.cones.cone import Cone
 from whacamole.models.numbers.exact import ONE
 from whacamole.models.numbers.symbolic import Terms
+from whacamole.models.program import Failure, Find, IsPositive, Question, Which
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.questions import (
-    Choice,
-    Failure,
-    Find,
-    IsPositive,
-    Question,
-    Script,
-    Which,
-    continued,
-)
+from whacamole.models.protocol.questions import Choice, Model, Script, continued
 from whacamole.search.proof.any_width.rows import Kind, Slot, State
-from whacamole.search.proof.cones.arithmetic import Arithmetic, Scalar
-from whacamole.search.proof.cones.cone import Cone
 
 
 class AlgorithmFails(Exception):
@@ -62,8 +54,8 @@ class _Node:
 class Calls:
     """What the algorithm does after each script. That depends on neither the row nor the ratio."""
 
-    def __init__(self, algorithm: Algorithm) -> None:
-        self.algorithm = algorithm
+    def __init__(self, algorithm: Algorithm, model: Model) -> None:
+        self.algorithm, self._model = algorithm, model
         self._roots: dict[tuple[Any, ...], _Node] = {}
         self.factors = {ONE}
         """Each c for which it has compared a weight with c times another."""
@@ -87,7 +79,7 @@ class Calls:
 
     def _node(self, sight: tuple[Any, ...], script: Script) -> _Node:
         shape, is_pending = sight
-        match found := continued(self.algorithm, shape, is_pending, script):
+        match found := continued(self.algorithm, self._model, shape, is_pending, script):
             case Find(at_least=((_, factor),)):
                 self.factors.add(factor)
             case IsPositive(((_, one), (_, other))):
@@ -106,6 +98,7 @@ class _Answering:
                     part = part._replace(variables=(*part.variables, at))
                 yield None if at is None else part.variables.index(at), part
             return
+        assert isinstance(question, IsPositive)
         form = self._form(asking.cone, self._multiple(asking, question.terms).terms)
         for answer, side in ((True, form), (False, self._numbers.opposite(form))):
             if cone := asking.cone.cut(self._numbers, side, strict=answer):

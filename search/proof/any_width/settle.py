@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from whacamole.models.errors import option
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.questions import unseen_input
 from whacamole.models.replay.outcome import Replay
 from whacamole.models.replay.wide_audit import wide_difference
 from whacamole.models.results.proof import Proof
+from whacamole.models.tracing.traced import TracedProgram
 from whacamole.models.variants import Variant
 from whacamole.models.variants.any_width import Arrivals, outline_of
 from whacamole.search.proof.any_width.invariant import RowInvariant
@@ -35,7 +35,10 @@ class AnyWidth:
     def __init__(self, algorithm: Algorithm, variant: Variant, run: Run) -> None:
         self._algorithm, self._variant, self._run = algorithm, variant, run
         self._prover = RowProver(algorithm, variant, run)
-        self._obstacle = unseen_input(algorithm) or run.result_of(lambda: wide_difference(algorithm, variant))
+        program = TracedProgram(algorithm, variant)
+        self._obstacle = program.obstacle or run.result_of(
+            lambda: wide_difference(algorithm, variant, program)
+        )
 
     @property
     def invariant(self) -> RowInvariant | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from itertools import count
 
+from whacamole.models.cones.cone import Cone
 from whacamole.models.errors import AlgorithmError
 from whacamole.models.limits import COUNTEREXAMPLE_ITEMS
 from whacamole.models.numbers.exact import Ratio
@@ -12,7 +13,6 @@ from whacamole.search.game.position import Move, Phase
 from whacamole.search.game.scenario import Peak, Scenario, scenario_of
 from whacamole.search.proof.bounded_width.cover import Cover
 from whacamole.search.proof.bounded_width.graph import Edge, Graph, State
-from whacamole.search.proof.cones.cone import Cone
 from whacamole.search.run import Progress, Run
 
 MOST_PATHS = 20_000

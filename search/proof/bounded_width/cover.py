@@ -6,12 +6,12 @@ from enum import IntEnum
 from itertools import permutations
 from typing import TypeVar
 
+from whacamole.models.cones.arithmetic import Direction, NewRootError, arithmetic_for
+from whacamole.models.cones.cone import Cone, Hull
 from whacamole.models.garbage import rare_collections
 from whacamole.models.numbers.exact import ONE, ZERO, Exact
 from whacamole.search.proof.bounded_width.flow import Flow
 from whacamole.search.proof.bounded_width.graph import Graph, PastWeightError, State
-from whacamole.search.proof.cones.arithmetic import Direction, NewRootError, arithmetic_for
-from whacamole.search.proof.cones.cone import Cone, Hull
 
 _Result = TypeVar("_Result")
 

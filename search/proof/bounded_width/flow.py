@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from whacamole.models.cones.arithmetic import Arithmetic, Direction, Scalar
+from whacamole.models.cones.cone import Cone, Hull
 from whacamole.models.numbers.exact import ONE, Exact
 from whacamole.search.game.position import Phase
 from whacamole.search.proof.bounded_width.graph import Edge, Graph, State
-from whacamole.search.proof.cones.arithmetic import Arithmetic, Direction, Scalar
-from whacamole.search.proof.cones.cone import Cone, Hull
 
 _MOST_KEPT_IMAGES = 300_000
 

@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from whacamole.models.cones.cone import Side
 from whacamole.models.numbers.exact import ONE, ZERO, Exact
 from whacamole.models.numbers.symbolic import Condition
 from whacamole.models.protocol.algorithm import Algorithm
@@ -14,7 +15,6 @@ from whacamole.models.variants import Variant
 from whacamole.search.game.game import Game
 from whacamole.search.game.position import NO_VARIABLE, Move, Phase, Position
 from whacamole.search.game.pruning import Pruning
-from whacamole.search.proof.cones.cone import Side
 from whacamole.search.proof.memory_limits import MOST_MEMORIES, MOST_PAST_WEIGHTS, EndlessMemoryError
 
 _FEW_MEMORIES = 16

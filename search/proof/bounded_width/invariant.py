@@ -6,11 +6,11 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
+from whacamole.models.cones.arithmetic import Direction
+from whacamole.models.cones.cone import Cone, Side
 from whacamole.models.numbers.exact import Exact, Ratio
 from whacamole.search.proof.bounded_width.cover import Cover, Detail, Patch
 from whacamole.search.proof.bounded_width.graph import State
-from whacamole.search.proof.cones.arithmetic import Direction
-from whacamole.search.proof.cones.cone import Cone, Side
 from whacamole.search.proof.cones.guess import limit_of, rounded_up
 from whacamole.search.run import Progress, Run
 

@@ -8,10 +8,12 @@ import pytest
 from helper_rules import generated_helper_rule
 
 from whacamole import InputError, check, earliest, heaviest, prove
+from whacamole.models.program import Failure
 from whacamole.models.protocol.loading import load_algorithm
 from whacamole.models.protocol.memory import EMPTY_MEMORY
-from whacamole.models.protocol.questions import Failure, continued, unseen_input
+from whacamole.models.protocol.questions import Model, continued, unseen_input
 from whacamole.models.replay.wide_audit import wide_difference
+from whacamole.models.tracing.traced import TracedProgram
 from whacamole.models.variants import parse_variant
 
 
@@ -72,7 +74,7 @@ def greedy_certificate(tmp_path_factory):
         (by_attribute, "pending.heaviest can tell the width"),
         (by_size, "inspecting `pending` can tell the width"),
         (by_an_error, "chooses differently on an abstract queue"),
-        (by_an_error_of_a_helper, "`at_least` must be"),
+        (by_an_error_of_a_helper, "asks about the queue where the program does not"),
         (failing_when_wide, "raised AssertionError"),
     ],
 )
@@ -96,7 +98,8 @@ def test_the_prover_gives_no_upper_bound(rule, variant):
 @pytest.mark.parametrize("seed", range(8))
 def test_rules_that_use_the_helpers_pass(seed):
     variant = parse_variant(("fifo", "queue+decremental", "queue+uniform", "set")[seed % 4])
-    assert wide_difference(load_algorithm(generated_helper_rule(seed)), variant) is None
+    algorithm = load_algorithm(generated_helper_rule(seed))
+    assert wide_difference(algorithm, variant, TracedProgram(algorithm, variant)) is None
 
 
 def test_a_class_may_ask_for_its_own_type():
@@ -116,10 +119,10 @@ def test_a_queue_that_a_log_keeps_fails_with_an_ordinary_error():
         log.append(pending)
         return heaviest(pending)
 
-    continued(load_algorithm(logging), EMPTY_MEMORY.shape, (), ())
+    continued(load_algorithm(logging), Model(), EMPTY_MEMORY.shape, (), ())
     assert str(log) == "[<a queue of any width>]"
     with pytest.raises(InputError, match="left over from a call"):
         len(log[0])
-    outcome = continued(load_algorithm(lambda pending: log[0][0]), EMPTY_MEMORY.shape, (), ())
+    outcome = continued(load_algorithm(lambda pending: log[0][0]), Model(), EMPTY_MEMORY.shape, (), ())
     assert isinstance(outcome, Failure)
     assert "left over from a call" in outcome.message

@@ -11,7 +11,8 @@ from support import ROOT, refusal, run, run_json, write_algorithm
 from typesetting import pdflatex
 
 from whacamole import check, earliest, heaviest, hunt, prove, replay, sqrt, worst_case
-from whacamole.certificates.upper_bounds import write_proof_certificate
+from whacamole.certificates.upper_bounds import proof_certificate
+from whacamole.certificates.writer import write_certificate
 from whacamole.models.numbers.exact import Exact, exact
 from whacamole.models.protocol.constants import titled
 from whacamole.models.protocol.loading import load_algorithm
@@ -286,7 +287,7 @@ def test_a_claim_below_two_on_general_queues_is_told_to_bound_the_width():
     assert "below 2" not in prove("edf", on="fifo+uniform", **options).reason
 
 
-@pytest.mark.parametrize("variant", ["queue+speed2", "queue+capacity2", "packets+span2"])
+@pytest.mark.parametrize("variant", ["queue+speed2", "queue+capacity2", "packets+span2+speed2"])
 def test_what_changes_the_game_needs_a_width(variant):
     assert f"{variant}+width3" in refusal("prove", "greedy", "--on", variant)
 
@@ -308,7 +309,7 @@ def test_generated_rules_are_never_proved_below_an_instance(seed, tmp_path):
     upper = prover.invariant.ratio
     assert upper >= max(found)
     proof = Proof(algorithm.name, variant, "proved", None, upper, upper, False, None)
-    write_proof_certificate(proof, algorithm, prover.invariant, path)
+    write_certificate(path, proof_certificate(proof, algorithm, prover.invariant, Run()))
     assert check(path, algorithm=rule)
     assert_play_stays_inside(algorithm, variant, path, range(seed, seed + 4))
 

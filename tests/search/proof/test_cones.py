@@ -1,15 +1,16 @@
-"""Both implementations of cones, the prover's and the checker's, against exact linear programming."""
+"""The cones of the prover, and the multipliers of certificates, against exact linear programming."""
 
 import random
 
 import pytest
 
 from whacamole import PHI, Exact, sqrt
-from whacamole.checker import cones
+from whacamole.certificates.multipliers import Refuter
+from whacamole.checker.upper.sums import Fact, contradict, plain, positive
+from whacamole.models.cones.arithmetic import arithmetic_for
+from whacamole.models.cones.cone import Hull
 from whacamole.models.numbers.symbolic import Condition
 from whacamole.search.lp.region import Region
-from whacamole.search.proof.cones.arithmetic import arithmetic_for
-from whacamole.search.proof.cones.cone import Hull
 from whacamole.search.proof.cones.guess import limit_of, rounded_up
 
 SIZE = 4
@@ -24,7 +25,8 @@ def test_cuts_agree_with_linear_programming(seed):
     for at in range(SIZE):
         hull.add(numbers.axis(SIZE + 1, at))
     hull.add(numbers.opposite(numbers.axis(SIZE + 1, SIZE)))
-    provers, checkers, region = hull.cone(), cones.RayCone.below((*[0] * SIZE, -1)), Region.of(SIZE)
+    provers, facts, region = hull.cone(), tuple(map(positive, range(SIZE))), Region.of(SIZE)
+    refuter = Refuter(uses_floats=bool(seed % 2))
     for at in range(SIZE):
         provers = provers.cut(numbers, numbers.axis(SIZE + 1, at), strict=True)
     forms = []
@@ -35,16 +37,17 @@ def test_cuts_agree_with_linear_programming(seed):
             form := [-each for each in draw.choice(forms)] if forms and draw.random() < 0.3 else fresh
         )
         strict, whole = draw.random() < 0.4, [*form, Exact(0)]
+        more = (*facts, Fact({at: plain(by) for at, by in enumerate(form) if by}, strict))
+        multipliers = refuter.multipliers(more)
+        assert not multipliers or contradict(more, multipliers)
         parts = (
             provers.cut(numbers, numbers.vector(whole), strict=strict),
-            checkers.where(cones.direction(whole), strict=strict),
+            None if multipliers else more,
             region.where([Condition(tuple(term for term in enumerate(form) if term[1]), strict)]),
         )
         assert len({part is None for part in parts}) == 1
         if parts[0]:
-            provers, checkers, region = parts
-    rays = {cones.direction(list(map(numbers.exact, ray))) for ray in provers.rays}
-    assert rays == set(map(cones.direction, checkers.rays))
+            provers, facts, region = parts
     hull = Hull(numbers, SIZE + 1)
     inner = numbers.vector([*region.point, Exact(-1)])
     for ray in (inner, *provers.rays):

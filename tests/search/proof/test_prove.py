@@ -293,7 +293,7 @@ def test_a_pattern_is_shown(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "remedy"),
     [
-        (("--on", "packets+span3"), "packets+span3+width3"),
+        (("--on", "packets+span3+speed2"), "packets+span3+speed2+width3"),
         (("--on", "packets+width3"), "packets+width3+span3"),
         (("--on", "queue+width99"), "Keep the width to"),
         (("--on", "queue+width2", "--ratio", "0.5"), "at least 1"),

@@ -7,8 +7,8 @@ from functools import reduce
 from operator import and_
 from typing import NamedTuple
 
+from whacamole.models.cones.arithmetic import Arithmetic, Direction, Scalar
 from whacamole.models.numbers.exact import Exact
-from whacamole.search.proof.cones.arithmetic import Arithmetic, Direction, Scalar
 
 Side = tuple[tuple[Exact, ...], bool]
 """A form over a state's coordinates, and whether it must be above zero rather than at least zero."""

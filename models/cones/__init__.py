@@ -1,0 +1,1 @@
+"""Exact polyhedral cones, for tracing programs and finding invariants. The checker needs none."""
