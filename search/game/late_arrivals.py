@@ -17,26 +17,28 @@ from functools import cache
 
 from whacamole.models.numbers.symbolic import Condition
 from whacamole.search.game.game import Game
+from whacamole.search.game.places import Places, places_of
 from whacamole.search.game.position import FOR_ALGORITHM, FOR_BOTH, Phase, Position
 from whacamole.search.tracing.tracer import Cell, Decision, View
 
 
 class LateArrivals:
     def __init__(self, game: Game) -> None:
-        self._game, self._may_come_later = game, cache(game.variant.may_come_later)
+        self._game = game
+        self._may_come_later = cache(lambda board: places_of(game.variant.may_come_later(board)))
         # The tracer keeps each table and each cell's conditions, so their identities name them.
         self._unmoved: dict[tuple[int, int, int], list[int]] = {}
         self._sets: dict[tuple[int, int | None], frozenset[int]] = {}
         self._numbers: dict[Condition, int] = {}
 
-    def candidates(self, at: Position) -> list[int]:
+    def candidates(self, at: Position) -> Places:
         """The places whose items, if they have just arrived, the variant would let arrive a step later."""
         if not (self._game.pruning.late_arrivals and at.phase is Phase.REPLY):
-            return []
+            return 0
         # With nothing else pending the algorithm would not be called, which its memory might show.
-        if sum(flags & FOR_ALGORITHM for flags in at.pending_for) < 2:
-            return []
-        return [place for place in self._may_come_later(at.board) if at.pending_for[place] == FOR_BOTH]
+        if at.places(FOR_ALGORITHM, FOR_BOTH).bit_count() < 2:
+            return 0
+        return self._may_come_later(at.board) & at.places(FOR_BOTH)
 
     def unmoved_replies(self, at: Position, place: int) -> list[int]:
         """The replies that would surely be the same without the item that has just arrived at `place`."""

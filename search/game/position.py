@@ -1,6 +1,7 @@
 """Positions and moves of the game between the adversary and one algorithm."""
 
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from whacamole.models.numbers.exact import Exact
@@ -57,7 +58,12 @@ class Position(NamedTuple):
 
     def places(self, *flags: int) -> Places:
         """The places that are pending in one of these ways."""
-        return places_of([place for place, own in enumerate(self.pending_for) if own in flags])
+        return _places(self.pending_for, flags)
+
+
+@lru_cache(maxsize=1 << 14)
+def _places(pending_for: tuple[int, ...], flags: tuple[int, ...]) -> Places:
+    return places_of([place for place, own in enumerate(pending_for) if own in flags])
 
 
 class Move(NamedTuple):

@@ -10,7 +10,7 @@ from whacamole.search.tracing.tracer import ChoiceReader, Tracer
 
 _SOUND_ANYWHERE = {
     *("merge-cells", "whole-outcomes", "lazy-sorting", "tie-keys", "merge-situations"),
-    *("ceiling", "restart", "restart-by-reply", "pair-bounds"),
+    *("ceiling", "restart", "restart-by-reply", "pair-bounds", "charging"),
 }
 """These leave each instance and each play as it is, and only bound what it can come to."""
 _ABOUT_OPT = {"earliest-first", "never-idle"}
@@ -53,6 +53,8 @@ class Pruning:
     """The adversary gives up no item that outweighs a pick which it could replace (kernel/schedule.py)."""
     pair_bounds: bool = True
     """Comparisons of two weights are settled without a linear program where they can be (kernel/pairs.py)."""
+    charging: bool = True
+    """A bound fails without a linear program if ALG's items can pay for OPT's (kernel/charging.py)."""
     implicit_picks: bool = True
     """On packets, positions that differ only in what the adversary has left are one (implicit_picks.py)."""
     unread_deadlines: bool = True

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from whacamole.models.item import Item, Pending
 from whacamole.models.numbers.symbolic import Condition
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.memory import Frozen, holds_moment
+from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, holds_moment
 from whacamole.search.tracing.knowledge import Reasoner
 from whacamole.search.tracing.orderings import Orderings
 from whacamole.search.tracing.paths import LAST_CALL, ChoiceReader, Decision, StandInError, Trace
@@ -61,7 +61,7 @@ class Tracer:
         """By the user's line, from samples."""
         self.forks_unsampled = 0
         self._tables: dict[View, tuple[Cell, ...]] = {}
-        self._shapes: dict[tuple[Any, ...], tuple[Any, ...]] = {}
+        self._shapes: dict[tuple[Any, ...], tuple[Any, ...]] = {EMPTY_MEMORY.shape: EMPTY_MEMORY.shape}
         orderings = Orderings(self.counts, lazy_sorting=lazy_sorting and whole_outcomes, tie_keys=tie_keys)
         function = plain_copy(algorithm.function, algorithm.constants, orderings.stand_in)
         self._plain = function and algorithm.with_plain(function)

@@ -21,6 +21,7 @@ _COUNTERS = {
     "ceiling": at.CUT_BY_CEILING,
     "late-arrivals": at.CUT_AS_EARLY,
     "pair-bounds": at.CUT_BY_PAIRS,
+    "charging": at.CUT_BY_CHARGING,
     "best-schedule": at.CUT_BY_SCHEDULE,
     "implicit-picks": at.PICKS_MADE,
     "undecided": at.UNDECIDED,
@@ -46,6 +47,7 @@ class Driver:
         self._sieve = sieve
         self.tables, self._lemmas, self._steps, self._check = tables, lemmas, steps, check
         game = tables.game
+        self._has_deadlines = game.variant.base.shows_deadlines
         moves_a_step = 2 + 2 * game.variant.picks
         self._deepest = moves_a_step * (steps + game.longest_deadline) + items + 4
         self._verdicts = np.zeros((256, items + 1, steps + 1), np.int8)
@@ -102,9 +104,10 @@ class Driver:
 
     def _aim(self, ratio: Exact) -> None:
         if ratio != self._ratio:
+            # A lemma that holds stays true as the ratio rises, and one that fails stays false as it falls.
+            self._verdicts[self._verdicts == (at.FAILS if ratio > self._ratio else at.HOLDS)] = at.UNKNOWN
             self._ratio = ratio
             self._coefficients = (self.tables.coefficient(-ratio), self.tables.coefficient(1 - ratio))
-            self._verdicts[:] = at.UNKNOWN
 
     def _cursor(self, size: int) -> Cursor:
         nesting = len(self._proving)
@@ -122,7 +125,8 @@ class Driver:
             elif reason == at.NEEDS_EXAMINING:
                 self.tables.examine(cursor.here()[0], cursor.newcomers)
             elif reason == at.NEEDS_LEMMA:
-                self._settle(self.tables.lemma(cursor.here()[0]), *cursor.here()[1:])
+                node, items, played = cursor.here()
+                self._settle(self.tables.lemma(node), items, played)
             elif reason == at.NEEDS_REPLY_LEMMA:
                 self._settle(self.tables.lemma(*cursor.last_move()), *cursor.here()[1:])
             elif self._must_pause():
@@ -141,6 +145,9 @@ class Driver:
             # The first move of a proof leads from the root to the position.
             whole, key = (Part(), key) if reply is None else (Part((0, reply), 2), f"{key}/{reply}")
             lemma = Lemma(key, 0 if position.board.closed else items, played, self._ratio)
+            # Once no packet can arrive, play goes on to the last deadline whatever the limit on steps.
+            if is_timeless := self._has_deadlines and not lemma.items:
+                lemma = lemma._replace(played=self._steps)
             awaited = self.tables.awaited
             while (holds := self._lemmas.verdict(lemma)) is None:
                 self._check()
@@ -153,7 +160,11 @@ class Driver:
                 elif inner := awaited.pop(lemma, None):
                     # A part that is held up by another lemma cannot be split, so help with that one.
                     self._settle(*inner)
-            self._verdicts[index, items, played] = at.HOLDS if holds else at.FAILS
+            if holds:
+                most = None if position.board.closed else items + 1
+                self._verdicts[index, :most, 0 if is_timeless else played :] = at.HOLDS
+            else:
+                self._verdicts[index, lemma.items :, : lemma.played + 1] = at.FAILS
 
     def _prove(self, index: int, lemma: Lemma, part: Part) -> None:
         """A lemma that fails prunes nothing, so a candidate against it needs no exact judgement."""

@@ -4,6 +4,7 @@ import hashlib
 import threading
 import time
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from whacamole.models.numbers.exact import Exact
@@ -25,7 +26,8 @@ class Lemma(NamedTuple):
     ratio: Exact
 
     def implies(self, other: "Lemma") -> bool:
-        return self.items >= other.items and self.played <= other.played and self.ratio <= other.ratio
+        is_wider = self.items >= other.items and self.played <= other.played
+        return is_wider and (self.ratio is other.ratio or self.ratio <= other.ratio)
 
 
 Notes = dict[Lemma, list[Part]]
@@ -38,17 +40,29 @@ class Settled(NamedTuple):
     is_costly: bool
 
 
-def position_key(position: Position) -> str:
-    """A name that means the same in every process."""
-    # Stored checkpoints name positions without the last two fields, which most games never use.
-    fields = position[:-2] if position[-2:] == (0, EMPTY_MEMORY) else tuple(position)
-    return hashlib.blake2b(repr(fields).encode(), digest_size=16).hexdigest()
+class PositionKeys:
+    """Names for positions that mean the same in every process: a digest of their text."""
+
+    def __init__(self) -> None:
+        # By identity, since memories are long and shared. Each entry keeps its own alive.
+        self._shapes: dict[int, tuple[str, object]] = {}
+        self._text = cache(repr)
+
+    def of(self, position: Position) -> str:
+        phase, board, pending_for, (shape, items), *rest = position
+        if not (known := self._shapes.get(id(shape))):
+            known = self._shapes[id(shape)] = repr(shape), shape
+        # Stored checkpoints name positions without the last two fields, which most games never use.
+        tail = repr(rest[:-2] if rest[-2:] == [0, EMPTY_MEMORY] else rest)[1:-1]
+        memory = f"Frozen(shape={known[0]}, items={items})"
+        text = f"({self._text(phase)}, {self._text(board)}, {pending_for}, {memory}, {tail})"
+        return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
 
 
 @dataclass
 class _Proof:
     waiting: list[Part]
-    claimed: list[Part] = field(default_factory=list)
+    claimed: list[Part]
     began: float = field(default_factory=time.monotonic)
     was_paused: bool = False
     is_wanted: bool = False
@@ -66,16 +80,17 @@ class Lemmas:
         self._listeners: list[list[Settled]] = []
 
     def verdict(self, lemma: Lemma) -> bool | None:
-        if any(known.implies(lemma) for known in self._proved.get(lemma.position, ())):
-            return True
-        return False if any(lemma.implies(known) for known in self._failed.get(lemma.position, ())) else None
+        for known in self._proved.get(lemma.position, ()):
+            if known.implies(lemma):
+                return True
+        return False if any(map(lemma.implies, self._failed.get(lemma.position, ()))) else None
 
     def claim(self, lemma: Lemma, whole: Part) -> Part | None:
         """A part of the proof to work on. If others hold them all, this waits a moment and gives None."""
         with self._changed:
             if self.verdict(lemma) is not None:
                 return None
-            proof = self._proofs.setdefault(lemma, _Proof([whole]))
+            proof = self._proofs.setdefault(lemma, _Proof([whole], []))
             if proof.waiting:
                 proof.claimed.append(proof.waiting.pop(0))
                 return proof.claimed[-1]
@@ -160,4 +175,4 @@ class Lemmas:
                         self._costly[lemma] = True
                         self.settle(lemma, holds=True)
                     elif replace or lemma not in self._proofs:
-                        self._proofs[lemma] = _Proof(sorted(parts), was_paused=True)
+                        self._proofs[lemma] = _Proof(sorted(parts), [], was_paused=True)

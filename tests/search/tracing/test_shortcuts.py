@@ -17,7 +17,7 @@ from whacamole.search.tracing.tracer import Tracer, View
 
 SHORTCUTS = [
     *("whole-outcomes", "lazy-sorting", "tie-keys", "relative-steps"),
-    *("best-schedule", "pair-bounds", "implicit-picks"),
+    *("best-schedule", "pair-bounds", "charging", "implicit-picks"),
 ]
 TOPS = (
     "sorted(pending, key=lambda x: x.weight, reverse=True)[0]",

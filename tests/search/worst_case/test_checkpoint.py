@@ -1,3 +1,4 @@
+import hashlib
 import json
 import shutil
 import subprocess
@@ -9,7 +10,11 @@ from pathlib import Path
 import pytest
 from support import ROOT, refusal, run_json, write_algorithm
 
-from whacamole import InputError, worst_case
+from whacamole import PHI, InputError, worst_case
+from whacamole.models.protocol.loading import load_algorithm
+from whacamole.models.variants import parse_variant
+from whacamole.search.game.game import Game
+from whacamole.search.worst_case.deterministic.lemmas import PositionKeys
 
 SEARCH = ("search", "edf", "--on", "queue", "--items", 4)
 SAVING_OFTEN = """
@@ -181,3 +186,17 @@ def test_an_edit_is_noticed_wherever_it_hides(tmp_path, place):
     assert search("0.9") == search("0.9")
     with pytest.raises(InputError, match="another algorithm"):
         search("0.1")
+
+
+def test_a_lemma_is_stored_under_the_digest_of_its_positions_text():
+    def rule(pending, memory):
+        memory["bar"] = pending[-1], pending[0].weight * PHI
+        return pending[0]
+
+    game = Game(load_algorithm(rule), parse_variant("packets+speed2"), reach=2)
+    reached, keys = [game.start], PositionKeys()
+    for position in reached:
+        fields = tuple(position) if position.turn else position[:-2]
+        assert keys.of(position) == hashlib.blake2b(repr(fields).encode(), digest_size=16).hexdigest()
+        reached += [move.target for move in game.moves(position) if len(reached) < 300]
+    assert any(position.turn for position in reached)

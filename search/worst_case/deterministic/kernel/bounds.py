@@ -1,47 +1,62 @@
 """The bounds that cut the walk short. Each narrows the cone to weights that can still beat the ratio R."""
 
 from whacamole.search.worst_case.deterministic.kernel import layout as at
+from whacamole.search.worst_case.deterministic.kernel.charging import is_paid_for
 from whacamole.search.worst_case.deterministic.kernel.layout import ConeArrays, GameArrays, Stack
-from whacamole.search.worst_case.deterministic.kernel.rows import add_bound, narrow, weights_of
+from whacamole.search.worst_case.deterministic.kernel.rows import add_bound, is_inhabited, weights_of
 
 _NO_BOUND = -1
 
 
 def enter(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int) -> int:
-    """GO_ON, BACK, or a reason to return to Python."""
+    """Applies a new frame's bound, and solves its cone. GO_ON, BACK, or a reason to return to Python."""
     frames, state = stack.frames, stack.state
-    kind = graph.nodes[frames[depth, at.NODE], at.KIND]
-    if kind == at.PASSING:
-        return at.GO_ON
-    if kind == at.FAULT:
-        return at.CANDIDATE
+    kind, outcome, counter = graph.nodes[frames[depth, at.NODE], at.KIND], at.GO_ON, _NO_BOUND
+    if kind == at.OVER and frames[depth, at.GAIN] | frames[depth, at.OPT] == 0:
+        return at.BACK
     # The bound is on OPT and ALG as they stand at `since`, with the items in `granted` added to OPT.
-    since, granted, counter = depth, 0, _NO_BOUND
-    if kind == at.OVER:
-        if frames[depth, at.GAIN] | frames[depth, at.OPT] == 0:
-            return at.BACK
-    else:
+    since, granted = depth, _NO_BOUND
+    if kind >= at.OVER:
+        outcome, granted = at.CANDIDATE, 0 if kind == at.OVER else _NO_BOUND
+    elif kind != at.PASSING:
         since = depth - 1 if kind == at.REPLIED else depth
-        node = frames[since, at.NODE]
-        granted = frames[since, at.WANTED] & ~weights_of(stack, since, graph.nodes[node, at.PENDING])
-        if _bound_key(stack, since, granted) == frames[depth, at.BOUND]:
-            return at.GO_ON
-        verdict = _restart_verdict(graph, stack, depth, since)
+        granted = _collected(graph, stack, since)
+        ceiling, verdict = _ceiling(graph, stack, depth), at.HOLDS
+        if _bound_key(stack, since, granted) != frames[depth, at.BOUND]:
+            # No lemma can improve on a ceiling that grants the same.
+            verdict = at.FAILS if granted == ceiling else _restart_verdict(graph, stack, depth, since)
+        counter = at.CUT_BY_REPLY if kind == at.REPLIED else at.CUT_BY_RESTART
+        if verdict != at.HOLDS:
+            since, granted, counter = depth, ceiling, at.CUT_BY_CEILING
         if verdict == at.UNKNOWN:
-            return at.NEEDS_REPLY_LEMMA if kind == at.REPLIED else at.NEEDS_LEMMA
-        if verdict == at.HOLDS:
-            counter = at.CUT_BY_REPLY if kind == at.REPLIED else at.CUT_BY_RESTART
-        else:
-            since, granted, counter = depth, _ceiling(graph, stack, depth), at.CUT_BY_CEILING
-            if granted == _NO_BOUND or _bound_key(stack, depth, granted) == frames[depth, at.BOUND]:
-                return at.GO_ON
-    frames[depth, at.BOUND] = _bound_key(stack, since, granted)
-    rows = add_bound(graph, cone, stack, depth, frames[since, at.OPT] | granted, frames[since, at.GAIN])
-    if narrow(graph, cone, stack, depth, rows):
-        return at.CANDIDATE if kind == at.OVER else at.GO_ON
+            outcome = at.NEEDS_REPLY_LEMMA if kind == at.REPLIED else at.NEEDS_LEMMA
+    if granted == _NO_BOUND or _bound_key(stack, since, granted) == frames[depth, at.BOUND]:
+        is_open, counter = True, _NO_BOUND
+    else:
+        is_open = _apply(graph, cone, stack, depth, since, granted)
+    if is_open and is_inhabited(graph, cone, stack, depth):
+        return outcome
     if counter != _NO_BOUND:
         state[counter] += 1
     return at.BACK
+
+
+def _apply(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int, since: int, granted: int) -> bool:
+    """Adds the bound to the frame's cone, unless charging refutes it."""
+    frames = stack.frames
+    opt, gain = frames[since, at.OPT] | granted, frames[since, at.GAIN]
+    if stack.state[at.USE_CHARGING] and is_paid_for(graph, cone, stack, depth, opt, gain):
+        stack.state[at.CUT_BY_CHARGING] += 1
+        return False
+    frames[depth, at.BOUND] = _bound_key(stack, since, granted)
+    frames[depth, at.ROWS] = add_bound(graph, cone, stack, depth, opt, gain)
+    return True
+
+
+def _collected(graph: GameArrays, stack: Stack, depth: int) -> int:
+    """What the adversary still wants of the items that the algorithm has collected."""
+    pending = graph.nodes[stack.frames[depth, at.NODE], at.PENDING]
+    return int(stack.frames[depth, at.WANTED] & ~weights_of(stack, depth, pending))
 
 
 def _restart_verdict(graph: GameArrays, stack: Stack, depth: int, since: int) -> int:

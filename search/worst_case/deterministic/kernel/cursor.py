@@ -2,16 +2,18 @@
 
 import time
 from itertools import pairwise, product
+from struct import Struct
 
 import numpy as np
 from numpy.typing import NDArray
 
-from whacamole.search.game.places import ahead_of, members, places_of
+from whacamole.search.game.places import ahead_of, members
 from whacamole.search.game.position import FOR_ADVERSARY, FOR_BOTH, Position
 from whacamole.search.game.pruning import Pruning
 from whacamole.search.game.scenario import Route
 from whacamole.search.native.standalone import Packed, Standalone
 from whacamole.search.worst_case.deterministic.kernel import layout as at
+from whacamole.search.worst_case.deterministic.kernel.charging import FACTORS
 from whacamole.search.worst_case.deterministic.kernel.layout import ConeArrays, GameArrays, Stack
 from whacamole.search.worst_case.deterministic.kernel.walk import walk
 
@@ -19,11 +21,13 @@ compiled_walk = Standalone(walk)
 
 _MOST_ROWS = 2048
 _FUEL = 20_000
+_FRAME = Struct(f"{at.FRAME_COLUMNS}q")
 _SWITCHES = {
     at.USE_RESTART: "restart",
     at.USE_RESTART_BY_REPLY: "restart_by_reply",
     at.USE_CEILING: "ceiling",
     at.USE_PAIR_BOUNDS: "pair_bounds",
+    at.USE_CHARGING: "charging",
     at.USE_BEST_SCHEDULE: "best_schedule",
     at.IMPLICIT_PICKS: "implicit_picks",
     at.USE_EARLIEST_FIRST: "earliest_first",
@@ -46,6 +50,8 @@ class Cursor:
             support=np.zeros(size, np.int32),
             modular=np.zeros((size + 1, size), np.int64),
             gaps=np.full((deepest + 1, size, size), at.NO_GAP, np.int64),
+            powers=FACTORS,
+            funds=np.zeros(size),
         )
         for weight in range(size):
             cone.rows[weight] = weight, weight + 1, True
@@ -61,6 +67,9 @@ class Cursor:
         self.state[[at.STEP_LIMIT, at.FUEL]] = steps, _FUEL
         for entry, rule in _SWITCHES.items():
             self.state[entry] = getattr(pruning, rule)
+        # Python reads and writes single entries far more quickly through these.
+        self._state, self._frames = self.state.data, self.frames.data
+        self._in_order = np.arange(size + 1, dtype=np.int32)
         self._cone = Packed(cone)
         self._graph: Packed | None = None
         self._stack: Packed | None = None
@@ -69,23 +78,30 @@ class Cursor:
 
     def begin(self, node: int, position: Position, items: int, played: int, route: Route, fixed: int) -> None:
         """Starts at the node of `position`, with `items` left after `played` steps."""
-        rows, weights = self.cone.tight.shape[1], position.size
+        state, rows = self._state, len(self.packets)
         wanted = position.places(FOR_ADVERSARY, FOR_BOTH)
-        if self.state[at.IMPLICIT_PICKS]:
-            deadlines = [slot.deadline for slot in position.board.slots]
-            for place, deadline in enumerate(deadlines):
-                self.packets[place] = deadline, ahead_of(place)
-            wanted &= places_of(place for place, deadline in enumerate(deadlines) if deadline)
-        self.frames[0] = node, at.ENTERING, items, played, weights, 0, 0, rows, 0, -1, 0, wanted, 0, 0, 0
-        self.names[0, :weights] = range(weights)
-        self.route[: len(route)] = route
-        self.state[at.DEPTH : at.FIXED + 1] = 0, len(route), fixed
+        if state[at.IMPLICIT_PICKS]:
+            packets = self.packets.data
+            for place, (_, deadline) in enumerate(position.board.slots):
+                packets[place, at.DUE], packets[place, at.AHEAD] = deadline, ahead_of(place)
+                if not deadline:
+                    wanted &= ~(1 << place)
+        start = node, at.ENTERING, items, played, position.size, 0, 0, rows, 0, -1, 0, wanted, 0, 0, 0, rows
+        _FRAME.pack_into(self._frames, 0, *start)
+        self.names[0] = self._in_order
+        if route:
+            self.route[: len(route)] = route
+        state[at.DEPTH], state[at.ROUTE_LENGTH], state[at.FIXED] = 0, len(route), fixed
 
     def aim(self, coefficients: tuple[int, int], *, must_exceed: bool, in_lemma: bool) -> None:
-        self.state[at.MUST_EXCEED : at.ONE_MINUS_RATIO + 1] = must_exceed, *coefficients
-        self.state[at.IN_LEMMA] = in_lemma
+        state = self._state
+        state[at.MINUS_RATIO], state[at.ONE_MINUS_RATIO] = coefficients
+        state[at.MUST_EXCEED], state[at.IN_LEMMA] = must_exceed, in_lemma
 
-    def advance(self, graph: GameArrays, verdicts: NDArray[np.int8]) -> int:
+    def advance(self, tables: tuple[GameArrays, int], verdicts: NDArray[np.int8]) -> int:
+        """`tables` has the game's arrays, and the number of expansions that they hold."""
+        state = self._state
+        graph, state[at.EXPANSIONS] = tables
         if self._graph is None:
             self._graph = Packed(graph)
         elif self._graph.fields is not graph:
@@ -98,17 +114,17 @@ class Cursor:
         reason = compiled_walk(self._graph, self._cone, self._stack)
         self.seconds += time.thread_time() - began
         if reason == at.PAUSED:
-            self.state[at.FUEL] = _FUEL
-        elif self.state[at.ROUTE_LENGTH] <= self.state[at.DEPTH]:
+            state[at.FUEL] = _FUEL
+        elif state[at.ROUTE_LENGTH] <= state[at.DEPTH]:
             # What Python is asked for takes far longer than a move. On the way back to where the walk was,
             # it is free, so that each turn gets further than the last.
-            self.state[at.FUEL] -= _FUEL // 50
+            state[at.FUEL] -= _FUEL // 50
         return reason
 
     def here(self) -> tuple[int, int, int]:
         """The current node, the items left and the steps played."""
-        node, _, items, played = self.frames[self.state[at.DEPTH], : at.STEPS_PLAYED + 1].tolist()
-        return node, items, played
+        frames, depth = self._frames, self._state[at.DEPTH]
+        return frames[depth, at.NODE], frames[depth, at.ITEMS_LEFT], frames[depth, at.STEPS_PLAYED]
 
     def newcomers(self, variables: int) -> list[int]:
         """Those in a bit set of the current node's variables that have arrived in this step."""
@@ -119,8 +135,8 @@ class Cursor:
 
     def last_move(self) -> tuple[int, int]:
         """The node before the current one, and the index of the move that was made there."""
-        node, next_edge = self.frames[self.state[at.DEPTH] - 1, : at.NEXT_EDGE + 1].tolist()
-        return node, next_edge - 1
+        frames, depth = self._frames, self._state[at.DEPTH] - 1
+        return frames[depth, at.NODE], frames[depth, at.NEXT_EDGE] - 1
 
     def path(self) -> Route:
         """The moves to the current frame."""

@@ -28,8 +28,6 @@ class GameArrays(NamedTuple):
     primes: Ints
     degree: int
     """That of a number field which holds all coefficients."""
-    expansions: int
-    """Nodes with a higher SERIAL were expanded after these arrays were handed out."""
 
 
 # Columns of `nodes`. PENDING is the bit set of variables pending for the algorithm, and HOPE that of those
@@ -77,6 +75,10 @@ class ConeArrays(NamedTuple):
     """Scratch: rows modulo a prime."""
     gaps: Ints
     """[depth, a, b]: see pairs.py."""
+    powers: Floats
+    """The factors that gaps are rounded up to: see charging.py."""
+    funds: Floats
+    """Scratch: the multiple of each weight that is left to spend."""
 
 
 class Stack(NamedTuple):
@@ -94,25 +96,27 @@ class Stack(NamedTuple):
 
 
 # Columns of `frames`. NEXT_EDGE is ENTERING until the position's own bounds have been applied. GAIN and OPT
-# are bit sets of weights. ROWS counts the cone's rows, LEVEL names its tableau, and BOUND is the last bound.
+# are bit sets of weights. ROWS counts the cone's rows. LEVEL names a tableau whose vertex obeys the first
+# SOLVED of them, and BOUND is the last bound.
 # UNNOTICED is the bit set of weights that have arrived in this step and made no difference yet. WANTED is
 # that of those pending for the adversary, and GIVEN_UP that of those it lost with the last move. GAPS is the
 # depth at which `gaps` last changed. CLOCK counts the adversary's turns, under implicit-picks.
 NODE, NEXT_EDGE, ITEMS_LEFT, STEPS_PLAYED, WEIGHTS, GAIN, OPT, ROWS, LEVEL, BOUND, UNNOTICED = range(11)
-WANTED, GIVEN_UP, GAPS, CLOCK = range(11, 15)
-FRAME_COLUMNS = 15
+WANTED, GIVEN_UP, GAPS, CLOCK, SOLVED = range(11, 16)
+FRAME_COLUMNS = 16
 ENTERING = -1
 DUE, AHEAD = range(2)
 UNKNOWN, HOLDS, FAILS = range(3)
 
 # Entries of `state`. The walk stays below the first FIXED moves of the route. It looks for OPT − R·ALG > 0,
 # or ≥ 0 unless MUST_EXCEED; MINUS_RATIO and ONE_MINUS_RATIO are the coefficients −R and 1 − R.
+# Nodes with a SERIAL above EXPANSIONS were expanded after the game's arrays were handed out.
 DEPTH, ROUTE_LENGTH, FIXED, STEP_LIMIT, FUEL, IN_LEMMA, USE_RESTART, USE_CEILING = range(8)
 USE_RESTART_BY_REPLY, MUST_EXCEED, MINUS_RATIO, ONE_MINUS_RATIO = range(8, 12)
 VISITED, CUT_BY_RESTART, CUT_BY_REPLY, CUT_BY_CEILING, CUT_AS_EARLY, UNDECIDED = range(12, 18)
 USE_PAIR_BOUNDS, USE_BEST_SCHEDULE, IMPLICIT_PICKS, USE_EARLIEST_FIRST, USE_NEVER_IDLE = range(18, 23)
-CUT_BY_PAIRS, CUT_BY_SCHEDULE, PICKS_MADE = range(23, 26)
-STATE_ENTRIES = 26
+CUT_BY_PAIRS, CUT_BY_SCHEDULE, PICKS_MADE, USE_CHARGING, CUT_BY_CHARGING, EXPANSIONS = range(23, 29)
+STATE_ENTRIES = 29
 
 # Why the walk returns. Each but FINISHED concerns the frame at DEPTH, and the walk can go on from there.
 FINISHED, PAUSED, NEEDS_EDGES, NEEDS_LEMMA, NEEDS_REPLY_LEMMA, NEEDS_EXAMINING, CANDIDATE = range(7)

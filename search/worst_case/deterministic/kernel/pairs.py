@@ -12,6 +12,8 @@ from whacamole.search.worst_case.deterministic.kernel.layout import ConeArrays, 
 
 # More than the links of any chain, so that strictness only ever decides a sum that is otherwise 0.
 _STRICT_LINKS = 64
+OCTAVE = _STRICT_LINKS * 2**30
+"""The gap of the factor 2."""
 
 
 def gap_of(factor: Exact, *, strict: bool) -> int:

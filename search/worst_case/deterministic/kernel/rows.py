@@ -89,17 +89,18 @@ def _set_term(graph: GameArrays, cone: ConeArrays, term: int, weight: int, coeff
     cone.factors[term] = graph.values[coefficient]
 
 
-def narrow(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int, rows: int) -> bool:
-    """Adds the rows up to `rows` to the frame's cone. False means that it is proved empty."""
-    frames = stack.frames
-    broken = most_broken(cone, frames[depth, at.LEVEL], frames[depth, at.ROWS], rows)
+def is_inhabited(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int) -> bool:
+    """Runs the simplex method on the frame's cone. False means that it is proved empty."""
+    frames, rows = stack.frames, stack.frames[depth, at.ROWS]
+    broken = most_broken(cone, frames[depth, at.LEVEL], frames[depth, at.SOLVED], rows)
     if broken >= 0:
         outcome = solve(graph, cone, frames[depth, at.LEVEL], broken, rows)
         if outcome == at.EMPTY:
             return False
         if outcome == at.UNCLEAR:
             stack.state[at.UNDECIDED] += 1
+            frames[depth, at.ROWS] = frames[depth, at.SOLVED]
             return True
         frames[depth, at.LEVEL] += 1
-    frames[depth, at.ROWS] = rows
+    frames[depth, at.SOLVED] = rows
     return True

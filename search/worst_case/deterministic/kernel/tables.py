@@ -5,7 +5,8 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from operator import is_
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,10 @@ from whacamole.search.worst_case.deterministic.kernel.coefficients import Coeffi
 from whacamole.search.worst_case.deterministic.kernel.growing import Growing
 from whacamole.search.worst_case.deterministic.kernel.layout import GameArrays
 from whacamole.search.worst_case.deterministic.kernel.pairs import gap_of
-from whacamole.search.worst_case.deterministic.lemmas import Lemma, position_key
+from whacamole.search.worst_case.deterministic.lemmas import Lemma, PositionKeys
 
 _KINDS = {Phase.OVER: at.OVER, Phase.FAULT: at.FAULT, Phase.PICK: at.REPLIED}
-# No position of the game has this first place, so it marks the node above a lemma's position.
-_LEMMA_ROOT = -1
+_NOT_LOOKED_UP = at.LEMMA_NOT_LOOKED_UP, at.LEMMA_NOT_LOOKED_UP
 
 
 class Subject(NamedTuple):
@@ -35,6 +35,12 @@ class Subject(NamedTuple):
     position: Position
     key: str
     reply: int | None
+
+
+def _name(position: Position) -> tuple[object, ...]:
+    """Quicker to hash than the position. The tracer hands out each shape of memory as one object."""
+    shape, items = position.memory
+    return (*position[:3], id(shape), items, *position[4:])
 
 
 class Tables:
@@ -53,12 +59,15 @@ class Tables:
             Growing(np.int32),
         )
         self._positions: list[Position] = []
-        self._node_of: dict[Position, int] = {}
+        self._node_of: dict[tuple[object, ...], int] = {}
+        self._new_nodes: list[tuple[int, ...]] = []
         self._coefficients = Coefficients()
         self._row_of: dict[Condition, tuple[int, ...]] = {}
         self._list_starts: dict[tuple[int, ...], int] = {}
         self._row_ranges: dict[int, tuple[int, int, tuple[Condition, ...]]] = {}
-        self._lemma_of: dict[tuple[Position, int], int] = {}
+        self._lemma_of: dict[tuple[tuple[object, ...], int], int] = {}
+        self._roots: dict[str, int] = {}
+        self._keys = PositionKeys()
         self.lemmas: list[Subject] = []
         self.awaited: dict[Lemma, tuple[int, int, int]] = {}
         """For a proof under way, the lemma that it last needed: (index, items left, steps played)."""
@@ -66,7 +75,8 @@ class Tables:
         self._seconds = 0.0
         self._counted: Counter[str] = Counter()
         self.start = self._node(game.start)
-        self.graph = self._snapshot()
+        self._arrays: tuple[Any, ...] = (None,)
+        self._publish()
 
     def megabytes(self) -> float:
         """Roughly what the tables take up, with the positions, cells and lemmas that they stand for."""
@@ -84,9 +94,15 @@ class Tables:
             forks, tracer.forks = tracer.forks, Counter()
             return news, forks
 
-    def _snapshot(self) -> GameArrays:
+    def _store_nodes(self) -> None:
+        self._nodes.extend(self._new_nodes)
+        self._new_nodes.clear()
+
+    def _publish(self) -> None:
+        """Hands out the arrays as they are now. They are mostly the same objects as before."""
+        self._store_nodes()
         numbers = self._coefficients
-        return GameArrays(
+        arrays = (
             self._nodes.array,
             self._edges.array,
             self._rows.array,
@@ -96,9 +112,10 @@ class Tables:
             numbers.residues.array,
             numbers.heights.array,
             numbers.primes,
-            numbers.degree,
-            self._expansions,
         )
+        if not all(map(is_, arrays, self._arrays)):
+            self._arrays = GameArrays(*arrays, numbers.degree)
+        self.graph = self._arrays, self._expansions
 
     def scenario(
         self, route: Route, outweighs: Iterable[tuple[int, int]] = ()
@@ -111,7 +128,7 @@ class Tables:
     def coefficient(self, number: Exact) -> int:
         with self._lock:
             index = self._coefficients.index(number)
-            self.graph = self._snapshot()
+            self._publish()
             return index
 
     def expand(self, node: int) -> None:
@@ -133,7 +150,7 @@ class Tables:
                 entry[at.SERIAL] = self._expansions = self._expansions + 1
                 entry[at.UNEXAMINED] &= ~(1 << place)
             self._seconds += time.thread_time() - began
-            self.graph = self._snapshot()
+            self._publish()
 
     def lemma(self, node: int, reply: int | None = None) -> int:
         """The index in `lemmas` of the lemma on the node's restarted position, or on one reply there."""
@@ -141,29 +158,31 @@ class Tables:
         with self._lock:
             if (first := int(self._nodes.array[node, column])) == at.LEMMA_NOT_LOOKED_UP:
                 restarted = self.game.restarted(self._positions[node])
-                first = self._lemma_of.setdefault((restarted, column), len(self.lemmas))
+                first = self._lemma_of.setdefault((_name(restarted), column), len(self.lemmas))
                 if first == len(self.lemmas):
                     # Restarting changes nothing that the algorithm sees, so its replies stay the same.
                     replies = [None] if reply is None else range(self._nodes.array[node, at.EDGE_COUNT])
-                    key = position_key(restarted)
+                    key = self._keys.of(restarted)
                     self.lemmas += [Subject(restarted, key, each) for each in replies]
                 self._nodes.array[node, column] = first
             return first + (reply or 0)
 
     def lemma_root(self, lemma: int) -> int:
         """A node whose moves begin the game at the lemma's position."""
-        position = self.lemmas[lemma].position
+        position, key, _ = self.lemmas[lemma]
         with self._lock:
-            root = self._node(position._replace(first_place=_LEMMA_ROOT))
-            if self._nodes.array[root, at.SERIAL] == at.NOT_EXPANDED:
+            if (root := self._roots.get(key)) is None:
+                root = self._roots[key] = self._add_node(position, at.PASSING, 0)
                 self._set_edges(root, self.game.openings(position))
             return root
 
     def _set_edges(self, node: int, moves: list[Move]) -> None:
         first = self._edges.extend([self._edge(move) for move in moves])
-        self._expansions += 1
-        self._nodes.array[node, at.SERIAL : at.EDGE_COUNT + 1] = self._expansions, first, len(moves)
-        self.graph = self._snapshot()
+        self._store_nodes()
+        nodes, self._expansions = self._nodes.array, self._expansions + 1
+        nodes[node, at.FIRST_EDGE], nodes[node, at.EDGE_COUNT] = first, len(moves)
+        nodes[node, at.SERIAL] = self._expansions
+        self._publish()
 
     def _edge(self, move: Move) -> tuple[int, ...]:
         cost, deadline = at.FREE, 0
@@ -184,25 +203,20 @@ class Tables:
         )
 
     def _node(self, position: Position) -> int:
-        node = self._node_of.setdefault(position, len(self._positions))
+        node = self._node_of.setdefault(_name(position), len(self._positions))
         if node == len(self._positions):
-            self._positions.append(position)
-            pending, hope = position.places(FOR_ALGORITHM, FOR_BOTH), position.places(FOR_ADVERSARY, FOR_BOTH)
             is_midway = position.first_place or position.turn
             kind = at.PASSING if is_midway else _KINDS.get(position.phase, at.BOUNDED)
-            entry = (
-                kind,
-                at.NOT_EXPANDED,
-                0,
-                0,
-                *[at.LEMMA_NOT_LOOKED_UP] * 2,
-                pending,
-                hope,
-                position.board.closed,
-                sum(1 << place for place in self._late_arrivals.candidates(position)),
-            )
-            self._nodes.extend([entry])
+            self._add_node(position, kind, self._late_arrivals.candidates(position))
         return node
+
+    def _add_node(self, position: Position, kind: int, unexamined: int) -> int:
+        pending, hope = position.places(FOR_ALGORITHM, FOR_BOTH), position.places(FOR_ADVERSARY, FOR_BOTH)
+        self._new_nodes.append(
+            (kind, at.NOT_EXPANDED, 0, 0, *_NOT_LOOKED_UP, pending, hope, position.board.closed, unexamined)
+        )
+        self._positions.append(position)
+        return len(self._positions) - 1
 
     def _list(self, variables: tuple[int, ...]) -> int:
         if (start := self._list_starts.get(variables)) is None:

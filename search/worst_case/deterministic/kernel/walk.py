@@ -5,7 +5,7 @@ from whacamole.search.worst_case.deterministic.kernel.bits import count_of
 from whacamole.search.worst_case.deterministic.kernel.bounds import enter
 from whacamole.search.worst_case.deterministic.kernel.layout import ConeArrays, GameArrays, Stack
 from whacamole.search.worst_case.deterministic.kernel.pairs import is_refuted
-from whacamole.search.worst_case.deterministic.kernel.rows import add_conditions, narrow, weights_of
+from whacamole.search.worst_case.deterministic.kernel.rows import add_conditions, weights_of
 from whacamole.search.worst_case.deterministic.kernel.schedule import (
     add_best_schedule,
     line_up,
@@ -54,7 +54,7 @@ def _missing_from_tables(graph: GameArrays, stack: Stack, depth: int) -> int:
     node, unnoticed = stack.frames[depth, at.NODE], stack.frames[depth, at.UNNOTICED]
     if unnoticed and unnoticed & weights_of(stack, depth, graph.nodes[node, at.UNEXAMINED]):
         return at.NEEDS_EXAMINING
-    return at.NEEDS_EDGES if graph.nodes[node, at.SERIAL] > graph.expansions else at.GO_ON
+    return at.NEEDS_EDGES if graph.nodes[node, at.SERIAL] > stack.state[at.EXPANSIONS] else at.GO_ON
 
 
 def _try_next_move(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int) -> int:
@@ -165,18 +165,18 @@ def _add_item(graph: GameArrays, stack: Stack, depth: int, edge: int) -> None:
 
 
 def _has_weights(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int, edge: int) -> bool:
-    """Narrows the new frame's cone by the move that led to it. False means that it is proved empty."""
+    """Adds the conditions of the move that led to the new frame. False means that the gaps refute them."""
     rows = add_conditions(graph, cone, stack, depth, edge)
     if rows == at.CONTRADICTED:
         stack.state[at.CUT_BY_PAIRS] += 1
         return False
-    gives_up = stack.frames[depth, at.GIVEN_UP] != 0
-    if gives_up:
+    if stack.frames[depth, at.GIVEN_UP]:
         rows = add_best_schedule(graph, cone, stack, depth, rows)
-    if rows != at.CONTRADICTED and narrow(graph, cone, stack, depth, rows):
-        return True
-    stack.state[at.CUT_BY_SCHEDULE] += gives_up
-    return False
+        if rows == at.CONTRADICTED:
+            stack.state[at.CUT_BY_SCHEDULE] += 1
+            return False
+    stack.frames[depth, at.ROWS] = rows
+    return True
 
 
 def _still_unnoticed(graph: GameArrays, stack: Stack, depth: int, edge: int, taken: int) -> int:
