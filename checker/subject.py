@@ -12,6 +12,7 @@ from whacamole.models.errors import InputError, command, excerpt, option
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.constants import titled
 from whacamole.models.protocol.loading import AlgorithmLike, function_in, load_algorithm
+from whacamole.models.protocol.spelling import unprimed
 from whacamole.models.variants import Variant, joined
 from whacamole.models.variants.own import Own
 
@@ -28,8 +29,25 @@ def title(algorithm: Algorithm) -> str:
 def named_algorithm(document: Document) -> Algorithm:
     """What the caller gave, if anything, and else what the certificate names; with its constants."""
     algorithm = _algorithm(document, document["algorithm"], document.given_algorithm, _name_it())
+    algorithm = algorithm.setting_aside(
+        _left_out(algorithm, document) if "states" in document.value else None
+    )
     document.ran.append(algorithm)
     return algorithm
+
+
+def _left_out(algorithm: Algorithm, document: Document) -> set[str]:
+    """The places outside `memory` that no state names, and that are not seen to steer. The verdict assumes
+    that they never do."""
+    if not algorithm.places:
+        return set()
+    names = "\n".join(unprimed(each["state"].text()) for each in document["states"].entries())
+    found = algorithm.findings()
+    return {
+        label
+        for label in algorithm.places - (found.changed - found.idle)
+        if unprimed(f" {label}=") not in names
+    }
 
 
 def named_rival(document: Document) -> Algorithm | None:

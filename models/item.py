@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import Any, NoReturn, TypeAlias, TypeGuard
 
+from whacamole.models.numbers.symbolic import Symbolic
+
 
 class NoDeadlineError(TypeError):
     """An algorithm asked for a deadline on a variant that shows none."""
@@ -47,7 +49,12 @@ class Item:
         return self
 
     def __repr__(self) -> str:
-        return f"Item(weight={self.weight})"
+        return text_with(self.weight, "Item(weight={})")
+
+
+def text_with(weight: object, template: str) -> str:
+    """Text with a symbolic weight in it may be printed, but not compared."""
+    return weight.within(template) if isinstance(weight, Symbolic) else template.format(weight)
 
 
 _set = object.__setattr__

@@ -53,7 +53,7 @@ def replay(
     loaded = load_algorithm(algorithm, parameters)
     report = _reporter(progress)
     report("reading the instance", None)
-    return play(
+    result = play(
         loaded,
         to_instance(instance, on, loaded, deadlines),
         samples=samples,
@@ -61,6 +61,8 @@ def replay(
         versus=to_rival(versus),
         report=report,
     )
+    loaded.tell_of_state(keeps_records=True)
+    return result
 
 
 def _reporter(progress: OnProgress | None) -> Report:

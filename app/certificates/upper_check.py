@@ -52,7 +52,9 @@ def verified(document: Document) -> Verified:
             ) from None
     items = theorem.game.most_items if isinstance(theorem.game, BoardGame) else None
     witnessed = also_witnessed(document, algorithm, theorem.variant, items)
-    return Verified(f"{title(algorithm)} {theorem.predicate}{witnessed}", theorem.game.program)
+    # The sentence is cited by itself.
+    assumed = f" This assumes: {' '.join(algorithm.assumes)}" if algorithm.assumes else ""
+    return Verified(f"{title(algorithm)} {theorem.predicate}{witnessed}{assumed}", theorem.game.program)
 
 
 def traced(algorithm: Algorithm, document: Field) -> TracedProgram:

@@ -23,7 +23,7 @@ def check_json(result: Check) -> dict[str, object]:
 
 def check_text(result: Check) -> str:
     lines = f"{result.verdict}: {result.statement or result.reason}".split("\n")
-    lines += assumes_lines(result.assumes)
+    lines += assumes_lines(each for each in result.assumes if each not in (result.statement or ""))
     if result.agrees:
         lines.append(
             "Verified: the theorem about the decision program, and that the function agrees with it."

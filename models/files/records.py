@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias, TypeGuard
 
 from whacamole.models.errors import InputError, excerpt
 from whacamole.models.files.fields import NUMERIC, Columns, are_titles, lacks, missing_fields, tabulate
-from whacamole.models.numbers.exact import as_double, as_exact
+from whacamole.models.numbers.exact import Exact, as_double, as_exact
 from whacamole.models.validity import check_size
 
 SOURCE = "the table"
@@ -261,7 +261,7 @@ def _text(value: object) -> str:
     """The cell that a file would have."""
     if value is None or isinstance(value, str):
         return value or ""
-    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational | Exact):
         if not math.isfinite(double := as_double(value)):
             return "" if math.isnan(double) else str(double)
         double = _unwidened(double)

@@ -61,6 +61,9 @@ class Exact:
         self.roots = roots or ()
         self._bounds: tuple[float, float] | None = None
 
+    imag = 0
+    real = property(lambda self: self)
+
     @property
     def is_rational(self) -> bool:
         return not self.roots
@@ -407,6 +410,9 @@ def _from_float(value: float) -> Exact:
     below, above = (Fraction(math.nextafter(value, side)) for side in (0.0, math.inf))
     simplest = simplest_between((below + Fraction(value)) / 2, (above + Fraction(value)) / 2)
     return Exact(simplest.numerator, simplest.denominator)
+
+
+numbers.Real.register(Exact)
 
 
 def as_exact(value: object) -> Exact | None:

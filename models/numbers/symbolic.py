@@ -6,6 +6,7 @@ Each comparison comes down to linear ones, which are put to a judge.
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
@@ -97,7 +98,9 @@ class WeightText(str):
     weight: Symbolic
 
     def _refuse(self, *_: object) -> NoReturn:
-        self.weight.refuse("Comparing the text of a weight")
+        self.weight.refuse(
+            "Comparing the text of a weight or an item", "Compare the items or weights themselves"
+        )
 
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = _refuse
     __float__ = __int__ = _refuse
@@ -174,6 +177,9 @@ class Symbolic(Unknown):
 
     def __neg__(self) -> Any:
         return self * -1
+
+    imag = 0
+    real = property(lambda self: self)
 
     def __pos__(self) -> Symbolic:
         return self
@@ -284,14 +290,16 @@ class Symbolic(Unknown):
         return self
 
     def __repr__(self) -> str:
-        text = WeightText(self._text())
-        text.weight = self
-        return text
+        return self.within("{}")
 
     def __format__(self, spec: str) -> str:
-        if not spec:
-            return repr(self)
-        text = _FormattedText(self._text())
+        return self.within("{}", spec)
+
+    def within(self, template: str, spec: str = "") -> str:
+        """Its text in the place of `{}`. A judge that knows the values may have its own."""
+        if text_of := getattr(self.judge, "text_of", None):
+            return template.replace("{}", text_of(self, spec))
+        text = (_FormattedText if spec else WeightText)(template.replace("{}", self._text()))
         text.weight = self
         return text
 
@@ -308,6 +316,9 @@ class Symbolic(Unknown):
     __round__ = __floor__ = __ceil__ = _refused("Rounding a weight")
     __rpow__ = _refused("A power with a weight")
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = _refused("Whole division of a weight")
+
+
+numbers.Real.register(Symbolic)
 
 
 class Weight(Symbolic):

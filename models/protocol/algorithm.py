@@ -3,15 +3,16 @@
 import copy
 import inspect
 import sys
-import sysconfig
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any, Protocol
 
-from whacamole.models.errors import AlgorithmError, InputError, command, excerpt, option, suggestion
+from whacamole.models.errors import AlgorithmError, InputError, command, excerpt, note, option, suggestion
 from whacamole.models.item import Item, Memory, NoDeadlineError, Pending
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.numbers.means import teach_statistics
@@ -26,11 +27,13 @@ from whacamole.models.protocol.constants import (
     passed,
     settings_text,
 )
+from whacamole.models.protocol.doubts import state_assumption, text_assumption, variable
 from whacamole.models.protocol.mistakes import cause_and_remedy
-from whacamole.models.protocol.origin import package_of, short_path
-from whacamole.models.protocol.outside.guard import Guard, without_chance
-from whacamole.models.protocol.outside.reach import reach_of
+from whacamole.models.protocol.origin import is_users_file, package_of, short_path
+from whacamole.models.protocol.outside.guard import Guard, listed
 from whacamole.models.protocol.schedulers import Scheduler, picking_function, picking_method
+from whacamole.models.protocol.source import Kind
+from whacamole.models.protocol.trial import Findings, Trial
 
 _MEANINGS = {
     "memory": "the dict that is kept between calls",
@@ -38,11 +41,22 @@ _MEANINGS = {
     "step": "the number of the step",
 }
 _INPUTS = tuple(_MEANINGS)
-_LIBRARY = tuple(sysconfig.get_paths()[name] for name in ("stdlib", "purelib"))
 
 
 class RandomizedError(InputError):
     """Code for deterministic algorithms met probabilities. No `AlgorithmError`: the function is in order."""
+
+
+@dataclass
+class _Lore:
+    """What all copies of an algorithm have learnt of its state outside `memory`."""
+
+    findings: Findings | None = None
+    seen: set[str] = field(default_factory=set)
+
+
+def _given(labels: frozenset[str], _: Findings) -> frozenset[str]:
+    return labels
 
 
 class Algorithm:
@@ -52,6 +66,7 @@ class Algorithm:
     """Whether it takes OPT's place."""
     source_digest: str | None = None
     """For `file.py:name`, the sha256 of the very bytes that were run."""
+    _premises: tuple[str, ...] = ()
 
     def __init__(self, source: object, name: str | None = None, parameters: Parameters | None = None) -> None:
         """`source` is a function, a class, an object with a method that picks, or a `Scheduler`."""
@@ -74,9 +89,11 @@ class Algorithm:
         self._passed_on = tuple(defaults)
         self.defaults = (self._scheduler.defaults() if self._scheduler else {}) | defaults
         self.constants = {name: passed(value) for name, value in self.defaults.items()}
+        self._lore = _Lore()
+        self._aside: Callable[[Findings], frozenset[str]] = attrgetter("costly")
         self._set(parameters)
         if not self._scheduler:
-            self._watch(Guard(self, self.function, self._home))
+            self._watch()
 
     def with_parameters(self, parameters: Parameters) -> "Algorithm":
         changed = copy.copy(self)
@@ -84,9 +101,23 @@ class Algorithm:
         return changed
 
     def with_plain(self, function: Callable[..., object]) -> "Algorithm":
-        """With a function that does the same, and is known to reach nothing that it could change."""
+        """With a function that does the same, and reaches the same state."""
         changed = copy.copy(self)
-        changed.function, changed._is_guarded = function, False
+        changed.function = function
+        return changed
+
+    def setting_aside(self, labels: Iterable[str] | None) -> "Algorithm":
+        """With these places outside `memory` put back before each call, in place of the costly ones.
+
+        With None, all state is followed that a memory can hold.
+        """
+        changed = copy.copy(self)
+        changed._aside = attrgetter("unfit") if labels is None else partial(_given, frozenset(labels))
+        return changed
+
+    def assuming(self, sentence: str) -> "Algorithm":
+        changed = copy.copy(self)
+        changed._premises = (*self._premises, f"{self.place()}: {sentence}")
         return changed
 
     def _set(self, parameters: Parameters | None) -> None:
@@ -94,10 +125,8 @@ class Algorithm:
         self.constants = self.constants | given
         self._arguments = {name: self.constants[name] for name in self._passed_on}
         if scheduler := self._scheduler:
-            build = partial(self._built, scheduler)
-            self.function = without_chance(self, reach_of(scheduler.kind, self._home), build)
-            earlier: Guard | None = vars(self).get("_guard")
-            self._watch(Guard(self, self.function, self._home, kept=earlier.kept if earlier else None))
+            self.function = Guard(self, scheduler.kind, self._home).warily(partial(self._built, scheduler))
+            self._watch()
 
     def _built(self, scheduler: Scheduler) -> Callable[..., object]:
         try:
@@ -107,29 +136,103 @@ class Algorithm:
             cause = traceback.format_exception_only(error)[-1].strip()
             raise self.error(f"cannot be built: {cause}\nCorrect that line.", place) from error
 
-    def _watch(self, guard: Guard) -> None:
-        self._guard, self._is_guarded = guard, guard.is_needed
+    def _watch(self) -> None:
+        self.guard = guard = Guard(self, self.function, self._home)
+        self._is_guarded = guard.is_needed or bool(guard.reach.doubts.texts)
         self.has_memory = self.takes_memory or bool(guard.holders)
         """Whether it may carry anything from one call to the next, in `memory` or outside."""
-        if guard.mentioned & {"mean", "harmonic_mean"} or "statistics" in sys.modules:
+        if guard.reach.usage.by_name.keys() & {"mean", "harmonic_mean"} or "statistics" in sys.modules:
             teach_statistics()
 
     @property
     def has_kept_state(self) -> bool:
-        """Whether it takes `memory`, or has been seen to change something outside."""
-        return self.takes_memory or bool(self._guard.kept)
+        """Whether it takes `memory`, or has been seen to change something outside that may steer it."""
+        return self.takes_memory or bool(self.guard.changed - (self._lore.findings or Findings()).idle)
 
     @property
     def assumes(self) -> tuple[str, ...]:
         """What must be true of the function for a result to hold. Read it after the calls, which may add."""
+        reach, found = self.guard.reach, self._lore.findings or Findings()
+        aside = sorted(self._aside(found) & (found.changed | self.guard.changed))
+        states = [state_assumption(self._place_of(label), label) for label in aside]
         return tuple(
-            f"{self.place()}: {name} keeps no state. Use `memory`." for name in self._guard.unfollowed
+            dict.fromkeys(
+                [*self.assumes_in_replay, *map(text_assumption, reach.doubts.texts), *states, *self._premises]
+            )
         )
+
+    @property
+    def assumes_in_replay(self) -> tuple[str, ...]:
+        """A single run has real numbers, and keeps all its state."""
+        return tuple(self.guard.reach.doubts.of_libraries(self.place()))
+
+    def _place_of(self, label: str) -> str:
+        reach = self.guard.reach
+        return reach.usage.place(reach.names.get(label, "")) or self.place()
+
+    @property
+    def places(self) -> frozenset[str]:
+        """The labels of all places outside `memory` that a call might change."""
+        return frozenset(self.guard.holders)
+
+    @property
+    def aside(self) -> frozenset[str]:
+        """Those of them that are put back before each call of a search."""
+        return self._aside(self.findings())
+
+    def findings(self) -> Findings:
+        """What a trial shows of those places. It is run once, for all settings of the constants."""
+        lore, guard = self._lore, self.guard
+        if lore.findings is None and (guard.holders or guard.reach.doubts.texts):
+            with guard.unnoticed():
+                lore.findings = lore.findings or self._trial().findings(
+                    makes_text=bool(guard.reach.doubts.texts)
+                )
+        return lore.findings or Findings()
+
+    def _trial(self, *, is_short: bool = False) -> Trial:
+        def call(
+            pending: Pending,
+            memory: Memory,
+            active: Pending,
+            step: int,
+            upcoming: Pending,
+            aside: frozenset[str],
+        ) -> object:
+            run = partial(self._run, pending, self._inputs(memory, active, step, upcoming))
+            return self.guard.call(run, memory, aside)
+
+        return Trial(call, self.guard.labels, is_short=is_short)
+
+    def copying_steers(self) -> bool:
+        """Whether a trial shows that it tells a value in its memory from a copy, as `is` can."""
+        if self.is_built_in or not (self.has_memory and "is" in self.guard.reach.usage.named(Kind.OPERATOR)):
+            return False
+        with self.guard.unnoticed():
+            return self._trial(is_short=True).copying_steers()
+
+    def tell_of_state(self, *, keeps_records: bool = False) -> None:
+        """Notes the state that calls have changed. With `keeps_records`, what the last run wrote to a counter
+        or log stays there for the user to read."""
+        lore, changed = self._lore, self.guard.changed
+        if keeps_records and changed:
+            self.guard.keep(self.findings().costly)
+        if new := changed - lore.seen:
+            # The attributes of a class that was given as the algorithm are its memory by definition.
+            quiet = {variable(label) for label in lore.seen - self.findings().idle}
+            quiet |= {variable(label) for label in new if self.is_class and label.startswith("self.")}
+            lore.seen |= new
+            found = self.findings()
+            if names := set(map(variable, new - found.idle - self._aside(found))) - quiet:
+                note(
+                    f"{self.name} keeps state in {listed(names)}. "
+                    "That is treated as memory, which starts afresh with each instance."
+                )
 
     @property
     def codes(self) -> list[CodeType]:
         """Of the user's functions that a call can reach."""
-        return self._guard.codes
+        return [code for code, _ in self.guard.reach.codes]
 
     def __copy__(self) -> "Algorithm":
         twin = object.__new__(type(self))
@@ -138,13 +241,13 @@ class Algorithm:
 
     def __getstate__(self) -> dict[str, Any]:
         """A guard knows objects by their identity, so each process builds its own."""
-        return {**vars(self), "_guard": self._guard.findings()}
+        self.findings()
+        return {**vars(self), "guard": self.places}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        usage, labels, kept = state["_guard"]
-        self._watch(Guard(self, self.function, self._home, usage, kept))
-        self._guard.confirm(labels)
+        self._watch()
+        self.guard.confirm(state["guard"], self.name)
 
     @property
     def parameters(self) -> dict[str, Exact]:
@@ -211,6 +314,26 @@ class Algorithm:
         `memory` also carries the state that the function keeps outside it. With `stays` that state is left
         in place for the next step, and the caller ends the run with `finish`.
         """
+        arguments = self._inputs(memory, active, step, upcoming)
+        if not self._is_guarded:
+            return self._run(pending, arguments)
+        run = partial(self._run, pending, arguments)
+        if stays:
+            return self.guard.call(run, memory, stays=True)
+        found = self.findings()
+        if found.text_steers and (type(pending) is not tuple or isinstance(pending[0].weight, Symbolic)):
+            raise self.error(
+                "is steered by the text of an item or weight: two runs differed on the items' text alone.\n"
+                "In a search a weight has no digits. Compare the items or weights themselves.",
+                next(iter(self.guard.reach.doubts.texts), None),
+            )
+        result = self.guard.call(run, memory, self._aside(found))
+        self.tell_of_state()
+        return result
+
+    def _inputs(
+        self, memory: Memory, active: Pending, step: int, upcoming: Pending | None
+    ) -> dict[str, object]:
         arguments = self._arguments.copy()
         if self.takes_memory:
             arguments["memory"] = memory
@@ -225,15 +348,11 @@ class Algorithm:
                 "takes `upcoming`, which only a variant with lookaheadK shows.\n"
                 f"Use {option('on', 'packets+lookahead1')}, or give the parameter a default: upcoming=()."
             )
-        if not self._is_guarded:
-            return self._run(pending, arguments)
-        is_concrete = type(pending) is tuple and not isinstance(pending[0].weight, Symbolic)
-        run = partial(self._run, pending, arguments)
-        return self._guard.call(run, memory, is_concrete=is_concrete, stays=stays)
+        return arguments
 
     def finish(self, memory: Memory) -> None:
         if self._is_guarded:
-            self._guard.finish(memory)
+            self.guard.finish(memory)
 
     def _run(self, pending: Pending, arguments: dict[str, object]) -> object:
         try:
@@ -289,8 +408,7 @@ class Algorithm:
             return self.name
         for frame, line in frames:
             file = frame.f_code.co_filename
-            is_ours = str(frame.f_globals.get("__name__")).startswith("whacamole.")
-            if file == self.file or not (is_ours or file.startswith((*_LIBRARY, "<frozen"))):
+            if file == self.file or is_users_file(file):
                 return f"{short_path(file)}:{line}"
             if frame.f_code is Algorithm._run.__code__:
                 break

@@ -12,7 +12,7 @@ from whacamole.models.numbers.exact import as_exact
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.origin import is_users_class, is_users_file, is_users_module
 from whacamole.models.protocol.outside.guard import undisturbed
-from whacamole.models.protocol.outside.source import names_of
+from whacamole.models.protocol.source import nested
 
 _DEEPEST = 40
 
@@ -76,7 +76,7 @@ def _parts(value: object) -> list[object] | None:
         # staticmethod, classmethod, functools.cache and their like.
         return [value.__wrapped__]
     if isinstance(value, FunctionType) and is_users_file(value.__code__.co_filename):
-        names = sorted(names_of(value.__code__).spelled)
+        names = sorted({name for code in nested(value.__code__) for name in code.co_names})
         captured = [cell.cell_contents for cell in value.__closure__ or ()]
         used = [value.__globals__[name] for name in names if name in value.__globals__]
         return [value.__code__, value.__defaults__, value.__kwdefaults__, captured, used]

@@ -3,7 +3,6 @@
 import ast
 import dataclasses
 import itertools
-import math
 from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
@@ -17,7 +16,7 @@ from whacamole.models.limits import LARGEST_MEMORY
 from whacamole.models.numbers.exact import ONE, PRINTABLE_BITS, Exact, exact
 from whacamole.models.numbers.factored import Factored
 from whacamole.models.numbers.moment import Moment
-from whacamole.models.numbers.symbolic import Judge, Quotient, Terms, Weight, alone, from_factors
+from whacamole.models.numbers.symbolic import Judge, Quotient, Terms, Weight, WeightText, alone, from_factors
 from whacamole.models.protocol.origin import is_users_class
 
 _ATOMS = {type(None), bool, int, str, bytes, Fraction, Decimal, Exact, range}
@@ -91,17 +90,10 @@ def thaw(frozen: Frozen, items: Sequence[Item], judge: Judge | None = None) -> M
     return memory
 
 
-class Anatomy(NamedTuple):
-    frozen: Frozen
-    mutables: set[int]
-    """The identities of the parts that can change."""
-
-
-def anatomy(value: object, labels: Mapping[int, str]) -> Anatomy | None:
-    """None unless state outside `memory` can hold values of its kind, whatever its size."""
-    freezer = _Freezer(id, labels, largest=math.inf)
+def shape_of(value: object, labels: Mapping[int, str] | None) -> tuple[Any, ...] | None:
+    """None if no memory can hold it."""
     try:
-        return Anatomy(Frozen(freezer.freeze(value), tuple(freezer.mentioned)), set(freezer.mutables))
+        return _Freezer(id, labels).freeze(value)
     except (UnsupportedMemoryError, RecursionError):
         return None
 
@@ -114,13 +106,10 @@ def holds_moment(frozen: Frozen) -> bool:
 
 
 class _Freezer:
-    def __init__(
-        self,
-        variable_of: Callable[[Item], int],
-        labels: Mapping[int, str] | None = None,
-        largest: float = LARGEST_MEMORY,
-    ) -> None:
-        self._variable_of, self._labels, self._largest = variable_of, labels, largest
+    def __init__(self, variable_of: Callable[[Item], int], labels: Mapping[int, str] | None = None) -> None:
+        self._variable_of, self._labels = variable_of, labels
+        self._shared: Mapping[int, str] = {}
+        self._has_shared = False
         self.mentioned: dict[int, int] = {}
         # One list under two keys must thaw as one list, so each mutable value is written once.
         self.mutables: dict[int, int] = {}
@@ -130,7 +119,9 @@ class _Freezer:
         own = dict(memory)
         changes: Changes = own.pop(OUTSIDE)
         if not (contents := changes.contents()):
-            return self.freeze(own)
+            self._shared = changes.labels
+            shape = self.freeze(own)
+            return ("outside", shape, ()) if self._has_shared else shape
         self._labels = changes.labels
         shape, places = self.freeze(own), []
         for label, content in contents.items():
@@ -145,7 +136,7 @@ class _Freezer:
 
     def freeze(self, value: Any) -> tuple[Any, ...]:
         self._size += 1
-        if self._size > self._largest:
+        if self._size > LARGEST_MEMORY:
             raise UnsupportedMemoryError(f"more than {LARGEST_MEMORY} values")
         kind = type(value)
         if kind is int and (small := _SMALL_INTS.get(value)):
@@ -156,7 +147,7 @@ class _Freezer:
             return ("moment", value.sign, value.offset)
         if kind is tuple:
             return ("fixed", kind, tuple([self.freeze(member) for member in value]))
-        if isinstance(value, Item):
+        if isinstance(value, Item) and not (self._labels and id(value) in self._labels):
             return ("item", self._mention(self._variable_of(value)))
         if kind is Weight:
             return ("weight", self._form(value.terms))
@@ -171,6 +162,10 @@ class _Freezer:
             return ("quotient", scale, tuple([(self._form(form), exponent) for form, exponent in powers]))
         if self._labels and id(value) in self._labels:
             return ("known", self._labels[id(value)])
+        if id(value) in self._shared and not isinstance(value, tuple | frozenset):
+            # It is no copy that comes back. Its content is there for the names of stored states.
+            self._has_shared, label = True, self._shared[id(value)]
+            return ("shared", label, content) if (content := shape_of(value, None)) else ("known", label)
         if self._labels is not None and kind is MethodType:
             return ("method", kind, self._members((value.__func__, value.__self__)))
         if self._labels is not None and _is_plain_function(value):
@@ -198,6 +193,8 @@ class _Freezer:
         # Here a copy cannot be told from the original, since all that `is` could compare it with has a label.
         if self._labels is not None and (kind is SimpleNamespace or _is_plain_class(kind)):
             return ("dataclass", kind, None, self._members(_attributes(value)))
+        if isinstance(value, WeightText):
+            raise UnsupportedMemoryError("the text of an item or weight")
         raise UnsupportedMemoryError(f"a value of type {kind.__name__}")
 
     def _form(self, terms: Terms) -> Terms:
@@ -209,7 +206,7 @@ class _Freezer:
         return tuple([self.freeze(value) for value in values])
 
     def _set_order(self, value: object) -> str:
-        alone = _Freezer(self._variable_of, self._labels)
+        alone = _Freezer(self._variable_of, self._labels or self._shared or None)
         return repr((alone.freeze(value), list(alone.mentioned)))
 
 
@@ -321,7 +318,7 @@ class _Thawer:
         match shape:
             case ("outside", own, places):
                 return {OUTSIDE: Unthawed(lambda objects: self._with_changes(own, places, objects))}
-            case ("known", label):
+            case ("known" | "shared", label, *_):
                 return self._objects[label]
             case ("long", kind, number):
                 return kind(number.as_fraction())

@@ -1,18 +1,29 @@
 """Tells the user's code from Python's, a library's and this package's."""
 
 import os
+import site
 import sys
 import sysconfig
 from pathlib import Path
 from types import ModuleType
 
-_NOT_THE_USERS = (sysconfig.get_paths()["stdlib"], str(Path(__file__).parents[2]) + os.sep, "<frozen")
-_IMMUTABLE = 1 << 8
+IMMUTABLE = 1 << 8
 """Py_TPFLAGS_IMMUTABLETYPE, which no class statement sets."""
+_BUILT_INS = "whacamole.models.algorithms"
+_HOMES = (
+    *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
+    *site.getsitepackages(),
+    site.getusersitepackages(),
+    # A tool may lay one environment over another.
+    *(folder for folder in sys.path if Path(folder).name in ("dist-packages", "site-packages")),
+    str(Path(__file__).parents[2]),
+)
+_NOT_THE_USERS = (*(home + os.sep for home in _HOMES), "<frozen")
 
 
 def is_users_file(file: str) -> bool:
-    return not (file.startswith(_NOT_THE_USERS) or f"-packages{os.sep}" in file)
+    """Whether it lies outside the folders in which this Python has its libraries."""
+    return not file.startswith(_NOT_THE_USERS)
 
 
 def is_users_module(module: ModuleType | None) -> bool:
@@ -27,15 +38,17 @@ def is_users_class(kind: type) -> bool:
     module = kind.__module__
     return (
         isinstance(module, str)
-        and kind.__flags__ & _IMMUTABLE == 0
+        and kind.__flags__ & IMMUTABLE == 0
         and is_users_module(sys.modules.get(module))
     )
 
 
 def package_of(function: object) -> str:
-    """The installed package that an algorithm is part of, or "" for Python's own and this one."""
-    package = str(getattr(function, "__module__", "")).partition(".")[0]
-    return "" if package == "whacamole" or package in sys.stdlib_module_names else package
+    """The package that an algorithm is part of, or "" for Python's own and the rest of this one."""
+    module = str(getattr(function, "__module__", ""))
+    if (package := module.partition(".")[0]) == "whacamole":
+        return _BUILT_INS if module.startswith(_BUILT_INS) else ""
+    return "" if package in sys.stdlib_module_names else package
 
 
 def short_path(file: str) -> str:

@@ -33,7 +33,7 @@ from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.lottery import read_lottery
 from whacamole.models.protocol.memory import Frozen, UnsupportedMemoryError, freeze, thaw
 from whacamole.models.protocol.origin import short_path
-from whacamole.models.protocol.outside.source import line_asking_type
+from whacamole.models.protocol.source import line_asking_type
 
 MOST_QUESTIONS = 200
 MOST_COMPARISONS = 100_000

@@ -10,13 +10,7 @@ from typing import Any
 import cloudpickle
 
 from whacamole.models.protocol.origin import is_users_file, is_users_module
-from whacamole.models.protocol.outside.cached import (
-    can_forget,
-    entries_of,
-    is_cached,
-    is_exported,
-    keyword_mark,
-)
+from whacamole.models.protocol.outside.cached import SizedCache, entries_of, is_cached, keyword_mark
 from whacamole.models.protocol.outside.guard import undisturbed
 
 
@@ -73,12 +67,15 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 def _reduced_cache(function: Any) -> Any:
     """By name it would be imported afresh, apart from the copy of its module and what has been set there."""
-    if is_exported(function) and not is_users_module(sys.modules[function.__module__]):
+    module = sys.modules.get(function.__module__)
+    if getattr(module, getattr(function, "__name__", ""), None) is function and not is_users_module(module):
         return None
-    if (entries := entries_of(function)) is None and not can_forget(function):
+    if stand_in := SizedCache.of(function):
+        return object.__new__, (SizedCache,), vars(stand_in)
+    if (entries := entries_of(function)) is None:
         return None
     attributes = {name: each for name, each in vars(function).items() if name != "cache_parameters"}
-    state = attributes, entries or {}
+    state = attributes, entries
     return _cached, (function.__wrapped__, function.cache_parameters()), state, None, None, _refill
 
 

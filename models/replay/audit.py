@@ -36,6 +36,11 @@ def audit(
     steps: int = 2 * _AUDITED_ITEMS,
 ) -> None:
     """Raises `AlgorithmError` if the two ways differ. Any other fault is left for the search to explain."""
+    if algorithm.copying_steers():
+        raise algorithm.error(
+            "is not deterministic: two runs differed on the items of a test, when only one had its memory "
+            "copied.\nMemory is copied between calls, so compare its values with == and not `is`."
+        )
     variant = variant.without_own()
     weights = variant.only_weights or (tuple(weights) if weights else None)
     for instance in _instances(variant.name, weights or _WEIGHTS, min(items, _AUDITED_ITEMS), steps):

@@ -13,7 +13,7 @@ from whacamole.models.instance import Instance, Pick, total_weight
 from whacamole.models.numbers.enclosed import EpsError
 from whacamole.models.numbers.exact import ONE, ZERO, Exact, Ratio
 from whacamole.models.numbers.infinitesimal import coefficients, is_polynomial, limit_of, limit_of_ratio
-from whacamole.models.protocol.algorithm import Algorithm, RandomizedError, assumed
+from whacamole.models.protocol.algorithm import Algorithm, RandomizedError
 from whacamole.models.protocol.constants import Setting, titled
 from whacamole.models.replay.expectation import Chance, Expectation
 from whacamole.models.replay.matroid import heaviest_by_matroid
@@ -154,6 +154,11 @@ def _play(
     opt = total(opt_picks)
 
     def outcome(gain: Exact, picks: tuple[Pick, ...] | None, **randomized: Any) -> Replay:
+        algorithm.tell_of_state()
+        # The runs of a randomized algorithm are merged where their memories are equal.
+        own = algorithm.assumes if picks is None else algorithm.assumes_in_replay
+        code = (versus, *parse_variant(instance.variant).own)
+        others = [sentence for each in code if each for sentence in each.assumes_in_replay]
         return Replay(
             algorithm.name,
             instance,
@@ -164,7 +169,7 @@ def _play(
             opt_picks,
             parameters=algorithm.settings,
             versus=versus.name if versus else None,
-            assumes=assumed(algorithm, versus, *parse_variant(instance.variant).own),
+            assumes=tuple(dict.fromkeys([*own, *others])),
             **randomized,
         )
 

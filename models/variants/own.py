@@ -1,13 +1,22 @@
-"""A user's own restriction: a function of the whole instance, of which nothing is assumed."""
+"""A user's own restriction: a function of the whole instance, which may allow any set of instances."""
 
 import operator
+import re
 import traceback
 from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 from whacamole.models.errors import AlgorithmError, excerpt
 from whacamole.models.instance import Entry
+from whacamole.models.item import text_with
+from whacamole.models.protocol.doubts import text_assumption
+from whacamole.models.protocol.origin import package_of, short_path
+from whacamole.models.protocol.outside.guard import Guard
 from whacamole.models.variants.rule import Base, Rule, Spent, Violation
+
+_ITEM_CLASSES = re.compile(r"\b(WholeItem|_WatchedItem)\b")
+"""Their names mean nothing to a user."""
 
 
 class WholeItem:
@@ -27,7 +36,7 @@ class WholeItem:
         raise TypeError("items cannot be changed")
 
     def __repr__(self) -> str:
-        return f"Item(weight={self.weight}, first={self.first}, last={self.last})"
+        return text_with(self.weight, f"Item(weight={{}}, first={self.first}, last={self.last})")
 
 
 class Own(Rule):
@@ -45,9 +54,29 @@ class Own(Rule):
         self.reads_steps = reads_steps
         """False once it is known to read no `first` or `last` on the instances of a search."""
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A guard knows objects by their identity, so each process builds its own."""
+        return {name: value for name, value in vars(self).items() if name != "guard"}
+
+    @cached_property
+    def guard(self) -> Guard:
+        return Guard(self, self.function, package_of(self.function))
+
     @property
     def assumes(self) -> tuple[str, ...]:
-        return ()
+        texts = self.guard.reach.doubts.texts if self.function else ()
+        return (*self.assumes_in_replay, *map(text_assumption, texts))
+
+    @property
+    def assumes_in_replay(self) -> tuple[str, ...]:
+        return tuple(self.guard.reach.doubts.of_libraries(self._place())) if self.function else ()
+
+    def _place(self) -> str:
+        code = getattr(self.function, "__code__", None)
+        return f"{short_path(code.co_filename)}:{code.co_firstlineno}" if code else self.label
+
+    def error(self, rest: str, place: str | None = None) -> AlgorithmError:
+        return AlgorithmError(f"{place or self._place()}: the restriction {self} {rest}")
 
     def __str__(self) -> str:
         return self.label
@@ -60,11 +89,9 @@ class Own(Rule):
 
     def allows(self, items: tuple[Any, ...]) -> bool:
         """The function's verdict on items in the order of their base."""
-        assert self.function is not None
-        try:
-            verdict = self.function(items)
-        except (Exception, SystemExit) as error:
-            raise self._fault(error) from error
+        # Each instance starts from the state that the user's program had built.
+        guard = self.guard
+        verdict: Any = guard.call(partial(self._run, items), {}) if guard.is_needed else self._run(items)
         if verdict is True or verdict is False:
             return verdict
         # A generator or a forgotten `return` must not pass for a verdict.
@@ -72,10 +99,17 @@ class Own(Rule):
             raise AlgorithmError(f"The restriction {self} returned {excerpt(verdict)}. Return True or False.")
         return operator.truth(verdict)
 
+    def _run(self, items: tuple[Any, ...]) -> object:
+        assert self.function is not None
+        try:
+            return self.function(items)
+        except (Exception, SystemExit) as error:
+            raise self._fault(error) from error
+
     def _fault(self, error: BaseException) -> AlgorithmError:
         frames = traceback.extract_tb(error.__traceback__)[1:]
         lines = [frame.lineno for frame in frames if frame.filename == frames[0].filename]
-        cause = traceback.format_exception_only(error)[-1].strip()
+        cause = _ITEM_CLASSES.sub("Item", traceback.format_exception_only(error)[-1].strip())
         return AlgorithmError(
             f"The restriction {self} raised {cause}{f' in line {lines[-1]}' if lines else ''}\n"
             "It gets one tuple of items, each with `weight`, `first` and `last`, and must return True or "

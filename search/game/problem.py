@@ -1,7 +1,7 @@
 """What a bounded search is asked, and how far it has got."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
@@ -64,6 +64,11 @@ class Problem:
     def examined(self) -> "Problem":
         """With what tracing shows of a user's restriction. On listed weights it may act otherwise."""
         return self if self.weights else replace(self, variant=examined(self.variant, self.items))
+
+    def setting_aside(self, places: Sequence[Iterable[str] | None]) -> "Problem":
+        """With `Algorithm.setting_aside` for each of the players."""
+        rival = self.rival and self.rival.setting_aside(places[-1])
+        return replace(self, algorithm=self.algorithm.setting_aside(places[0]), rival=rival)
 
     def unsound_rules(self) -> tuple[str, ...]:
         seen = self.variant.as_seen(any(each.reads_upcoming for each in self.players))

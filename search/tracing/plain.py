@@ -5,6 +5,9 @@ real values. So a function could tell them apart only by asking for a type or by
 could keep one only in state outside `memory`. A function is plain if nothing that it can reach does any of
 that: it uses only constants, plain functions, named tuples, and the library functions listed here.
 
+That asks more than `protocol/safe.py` does. The list must not grow by what a release could call, since
+stand-ins change the numbers of moves in a checkpoint.
+
 Functions are replaced only where they are just called. So `base is greedy` still compares the originals.
 """
 
@@ -21,7 +24,7 @@ from typing import Any, NamedTuple, Protocol
 from whacamole.models.item import earliest, heaviest
 from whacamole.models.numbers.exact import Exact, sqrt
 from whacamole.models.plan import plan
-from whacamole.models.protocol.outside.source import attributes_got, nested
+from whacamole.models.protocol.source import attributes_got, nested
 
 _BUILT_INS = (
     *(abs, all, any, bool, dict, divmod, enumerate, filter, float, frozenset, int, iter, len, list, map, max),
@@ -85,6 +88,14 @@ class _Copier:
             return value
         raise _NotPlainError
 
+    def _attribute(self, value: Any) -> None:
+        """A function's own attribute may be a container. The guard follows what a call does to that."""
+        if type(value) not in (dict, list, set):
+            self.value(value)
+        else:
+            for member in (*value, *value.values()) if type(value) is dict else value:
+                self._attribute(member)
+
     def function(self, function: FunctionType) -> FunctionType:
         if function in self._copies:
             return self._copies[function]
@@ -94,6 +105,8 @@ class _Copier:
         copy.__kwdefaults__ = function.__kwdefaults__
         for default in (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()):
             self.value(default)
+        vars(copy).update(vars(function))
+        self._attribute(list(vars(function).values()))
         instructions = [each for inner in nested(code) for each in dis.get_instructions(inner)]
         handed_on = _not_just_called(instructions)
         for name, cell, original in zip(code.co_freevars, cells, function.__closure__ or (), strict=True):

@@ -36,6 +36,7 @@ class _WatchedItem:
 
     __slots__ = ("_item", "_read", "_spans", "weight")
     __setattr__ = WholeItem.__setattr__
+    __repr__ = WholeItem.__repr__
     _item: int
     _read: set[tuple[int, int]]
     _spans: Spans

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from whacamole.models.errors import InputError, check_choice, command, option
@@ -12,11 +13,14 @@ from whacamole.models.results.worst_case import WorstCase
 from whacamole.search.game.problem import ADVERSARIES, Problem, Standing
 from whacamole.search.processes import usable_cores
 from whacamole.search.run import Run
+from whacamole.search.worst_case.deterministic.checkpoint import as_stored
 from whacamole.search.worst_case.deterministic.leaves import raise_small_faults
 from whacamole.search.worst_case.randomized.engine import RandomizedSearch
 from whacamole.search.worst_case.witness import witness
 
 ENGINES = ("compiled", "milp")
+ITEMS_WITH_ALL_STATE = 5
+"""Up to this size even a counter, log or cache is followed as memory, so nothing is assumed of it."""
 
 
 @dataclass
@@ -47,6 +51,10 @@ class BoundedSearch:
             problem = replace(
                 problem, pruning=replace(problem.pruning, earliest_first=False, best_schedule=False)
             )
+        if problem.items <= ITEMS_WITH_ALL_STATE:
+            problem = problem.setting_aside([None, None])
+        if path := self.checkpoint:
+            problem = self.run.result_of(partial(as_stored, problem, path)) or problem
         self.run.finishes(lambda: self._search(problem))
         found = self._randomized.result() if self._randomized else self._result(problem)
         if found.complete and not found.witness:

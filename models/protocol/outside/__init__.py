@@ -1,2 +1,2 @@
-"""What a user's function does outside the protocol. State that it keeps there becomes part of its memory,
+"""What a user's function does outside the protocol. Whatever a call changes there becomes part of its memory,
 and a random draw is refused."""

@@ -4,14 +4,15 @@ import ast
 import os
 import pickle
 import random
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from types import CodeType
 from typing import Any, NamedTuple
 
-from whacamole.models.protocol.outside.source import identifier, trees_of
+from whacamole.models.protocol.source import Use, tree_of
+from whacamole.models.protocol.usage import place_of
 
 _NO_DRAWS = ("Random", "RandomState", "default_rng", "seed")
 
@@ -88,14 +89,15 @@ def _is_importing() -> bool:
     return frame is not None
 
 
-def find_draw(codes: Iterable[CodeType], names: set[str]) -> tuple[str, int, str] | None:
-    """The file, line and text of the first call that goes through one of `names`, or through the system."""
+def find_draw(uses: Iterable[Use], names: set[str]) -> tuple[str, str] | None:
+    """The place and text of the first call that goes through one of `names`, or through the system."""
     is_unseeded = "" in names
     wanted = names | ({"random", "secrets", "urandom", "uuid4", *_NO_DRAWS} if is_unseeded else set())
-    for code in codes:
-        calls = (node for tree in trees_of(code) for node in ast.walk(tree) if isinstance(node, ast.Call))
-        for call in sorted(calls, key=lambda each: each.lineno):
-            is_seeded = identifier(call.func) in _NO_DRAWS and (call.args or not is_unseeded)
-            if wanted & set(map(identifier, ast.walk(call.func))) and not is_seeded:
-                return code.co_filename, call.lineno, f"{ast.unparse(call.func)}()"
+    for use in uses:
+        tree = tree_of(use.code) if use.name in wanted else None
+        for node in ast.walk(tree) if tree else ():
+            if isinstance(node, ast.Call) and node.lineno == use.line:
+                *path, last = re.findall(r"\w+", text := ast.unparse(node.func)) or [""]
+                if use.name in (*path, last) and not (last in _NO_DRAWS and (node.args or not is_unseeded)):
+                    return place_of(use), f"{text}()"
     return None

@@ -6,35 +6,29 @@ program had built, and every engine sees all the state there is.
 """
 
 import itertools
+import logging
 import os
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from types import CodeType
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from operator import is_
 from typing import Any, Protocol
 
-from whacamole.models.errors import AlgorithmError, InputError, note
+from whacamole.models.errors import AlgorithmError, InputError
 from whacamole.models.item import Memory
-from whacamole.models.numbers.exact import Exact
-from whacamole.models.numbers.symbolic import Symbolic
+from whacamole.models.protocol.doubts import variable
 from whacamole.models.protocol.memory import OUTSIDE, Changes, Unthawed, count_arguments
-from whacamole.models.protocol.origin import short_path
 from whacamole.models.protocol.outside.chance import draws, find_draw
-from whacamole.models.protocol.outside.reach import Reach, reach_of
-from whacamole.models.protocol.outside.spare import without_spare
-from whacamole.models.protocol.outside.usage import Usage
-
-_LARGEST_TALLY = 64
+from whacamole.models.protocol.outside.reach import reach_of
+from whacamole.models.protocol.source import Kind, nested
+from whacamole.models.protocol.type_tests import refusals
 
 # Several algorithms may reach the same places, so all of them take turns.
 _turn = threading.RLock()
 _in_place: "_Changes | None" = None
 
 
-class _Subject(Protocol):
-    name: str
-    is_class: bool
-
+class Subject(Protocol):
     def error(self, rest: str, place: str | None = None) -> AlgorithmError: ...
 
 
@@ -44,6 +38,20 @@ def undisturbed() -> Iterator[None]:
     with _turn:
         _vacate()
         yield
+
+
+@contextmanager
+def without_records(guards: Iterable["Guard"]) -> Iterator[None]:
+    """Within it, the variables that these functions only write to are empty."""
+    with undisturbed():
+        records = [(holder, holder.read()) for guard in guards for holder in guard.reach.records]
+        try:
+            for holder, _ in records:
+                holder.write(0 if holder.same is is_ else [])
+            yield
+        finally:
+            for holder, content in records:
+                holder.write(content)
 
 
 def _vacate() -> None:
@@ -65,183 +73,169 @@ if hasattr(os, "register_at_fork"):
 class Guard:
     """Stands between one function and all who call it."""
 
-    def __init__(
-        self,
-        subject: _Subject,
-        function: object,
-        home: str,
-        usage: Usage | None = None,
-        kept: set[str] | None = None,
-    ) -> None:
-        self.subject = subject
-        self.kept = set() if kept is None else kept
-        """The variables that calls have changed so far."""
-        self._reach: Reach = reach_of(function, home, usage)
-        self.start: dict[str, Any] = {}
-        if self._reach.holders:
-            with undisturbed():
-                self._reach = reach_of(function, home, usage or self._reach.usage)
-                self.start = {label: holder.read() for label, holder in self._reach.holders.items()}
-        self.holders, self.counts = self._reach.holders, self._reach.counts
-        self.unfollowed = sorted(self._reach.unfollowed)
-        self.computers = self._reach.computers
-        self.labels = {id(value): label for label, value in self._reach.objects.items()}
-        if kept is None and (unfollowed := self._reach.unfollowed):
-            note(
-                f"{subject.name} has an `lru_cache` on {_listed(set(map(_variable, unfollowed)))}, whose "
-                "entries a search cannot follow. If they go out of date or are changed, the ratio may be "
-                "wrong. Write `functools.cache`, or keep the values in `memory`."
-            )
+    def __init__(self, subject: Subject, function: object, home: str) -> None:
+        self._subject = subject
+        with undisturbed():
+            self.reach = reach = reach_of(function, home)
+            self.start = {label: holder.read() for label, holder in reach.holders.items()}
+        self.holders = reach.holders
+        self.labels = {id(value): label for label, value in reach.objects.items()}
+        self.changed: set[str] = set()
+        """The places that calls have changed so far."""
+        self._last_run: dict[str, Any] = {}
+        usage = reach.usage
+        is_watched = "case" in usage.named(Kind.OPERATOR) or usage.mentioned & {"__class__", "isinstance"}
+        self._watched = {each for code, _ in reach.codes for each in nested(code)} if is_watched else set()
+        self._is_wary = bool(reach.stand_ins or self._watched or reach.may_draw or reach.unfollowed)
+        self.is_needed = bool(self.holders or reach.iterators or self._is_wary)
 
-    @property
-    def is_needed(self) -> bool:
-        reach = self._reach
-        return bool(reach.holders or reach.iterators or reach.tallies or reach.weighing or reach.may_draw)
-
-    @property
-    def mentioned(self) -> set[str]:
-        return self._reach.usage.mentioned
-
-    @property
-    def codes(self) -> list[CodeType]:
-        return list(self._reach.codes)
-
-    def findings(self) -> tuple[Usage, list[str], set[str]]:
-        """What another process needs to guard its copy of the function alike."""
-        return self._reach.usage, list(self.holders), self.kept
-
-    def confirm(self, labels: list[str]) -> None:
-        # A place that the copy has in addition is one that two functions shared and that has been split.
+    def confirm(self, labels: Collection[str], name: str) -> None:
+        """In another process. A place that it has in addition was shared by two functions, and is split."""
         if lost := set(self.holders) - set(labels):
             raise InputError(
-                f"{self.subject.name} cannot be copied to another process with its state "
-                f"{_listed(set(map(_variable, lost)))}. Keep that in `memory`, or use one worker."
+                f"{name} cannot be copied to another process with its state {listed(lost)}. "
+                "Keep that in `memory`, or use one worker."
             )
 
-    def call(self, run: Callable[[], object], memory: Memory, *, is_concrete: bool, stays: bool) -> object:
-        """If the changes stay in place, the next call with this memory costs nothing; see `finish`."""
-        if iterators := self._reach.iterators:
+    def call(
+        self, run: Callable[[], object], memory: Memory, aside: Collection[str] = (), *, stays: bool = False
+    ) -> object:
+        """What the call changes in the places `aside` is forgotten.
+
+        If the changes stay in place, the next call with this memory costs nothing; see `finish`.
+        """
+        if iterators := self.reach.iterators:
             raise self.uncaptured(iterators[0], "an iterator")
         with _turn:
             changes = self._put_in_place(memory) if self.holders else None
-            if not is_concrete:
-                self._clear_tallies(Exact)
             try:
-                return without_chance(self.subject, self._reach, run)
+                return self.warily(run) if self._is_wary else run()
             finally:
-                if not is_concrete:
-                    self._clear_tallies(Symbolic)
-                    # The next call has the same items, and may find their weights in another order.
-                    for cached in self._reach.weighing:
-                        cached.cache_clear()
                 if changes and not stays:
                     _vacate()
-                if changes and (stays or changes.contents()):
+                    changes.forget(aside)
+                # Even with no changes, the memory may hold one of the places.
+                if changes and (stays or memory or changes.contents()):
                     memory[OUTSIDE] = changes
+
+    def warily(self, run: Callable[[], Any]) -> Any:
+        """With the stand-ins in their variables. It refuses a draw, and a test of a weight's type."""
+        reach = self.reach
+        drawn: list[str] = []
+        refused: list[str] = []
+        with _turn:
+            swapped = [each for each in reach.stand_ins if each[0].read() is each[1]]
+            try:
+                for holder, _, stand_in in swapped:
+                    holder.write(stand_in)
+                with refusals(self._watched) as refused:
+                    if not reach.may_draw:
+                        return run()
+                    with draws(reach.generators) as drawn:
+                        return run()
+            finally:
+                for holder, value, stand_in in swapped:
+                    if holder.read() is stand_in:
+                        holder.write(value)
+                for cached in reach.unfollowed:
+                    cached.cache_clear()
+                if drawn or refused:
+                    raise self._chance_error(set(drawn)) if drawn else self._type_error(refused[0])
 
     def finish(self, memory: Memory) -> None:
         with _turn:
-            if _in_place is memory.get(OUTSIDE):
-                _vacate()
+            if changes := memory.get(OUTSIDE):
+                if _in_place is changes:
+                    _vacate()
+                self._last_run = changes.contents() if isinstance(changes, _Changes) else {}
+
+    def keep(self, labels: Collection[str]) -> None:
+        """Leaves in these places what the last run wrote there."""
+        with undisturbed():
+            for label in self._last_run.keys() & labels:
+                self.holders[label].write(self._last_run[label])
+                self.start[label] = self.holders[label].read()
+
+    @contextmanager
+    def unnoticed(self) -> Iterator[None]:
+        """The calls within it print nothing, log nothing, and leave nothing in the user's records."""
+        with without_records([self]), open(os.devnull, "w", encoding="utf-8") as nowhere:  # noqa: PTH123
+            changed, level = set(self.changed), logging.root.manager.disable
+            try:
+                logging.disable()
+                with redirect_stdout(nowhere), redirect_stderr(nowhere):
+                    yield
+            finally:
+                logging.disable(level)
+                self.changed = changed
 
     def _put_in_place(self, memory: Memory) -> "_Changes":
         global _in_place
         stored = memory.pop(OUTSIDE, None)
         if isinstance(stored, Unthawed):
-            memory.update(stored.thaw(self._reach.objects))
+            memory.update(stored.thaw(self.reach.objects))
             stored = _Changes(self, memory.pop(OUTSIDE))
         changes: _Changes = stored or _Changes(self, {})
-        changes.memory = memory
         if changes is not _in_place:
             _vacate()
             _in_place = changes
             changes.put_in()
         return changes
 
-    def _clear_tallies(self, kind: type) -> None:
-        """A sum of weights that is kept for the record cannot go from one symbolic call to the next."""
-        for tally in self._reach.tallies:
-            if isinstance(content := tally.read(), kind):
-                tally.write(0)
-            elif type(content) in (dict, list) and len(content) <= _LARGEST_TALLY:
-                keys = content if type(content) is dict else range(len(content))
-                if stale := [key for key in keys if isinstance(content[key], kind)]:
-                    for key in stale:
-                        content[key] = 0
-                    tally.write(content)
-
-    def tell_of(self, labels: set[str]) -> None:
-        if new := set(map(_variable, labels)) - self.kept:
-            self.kept |= new
-            # The attributes of a class that was given as the algorithm are its memory by definition.
-            own = {name for name in new if self.subject.is_class and name.startswith("self.")}
-            if surprising := new - own:
-                note(
-                    f"{self.subject.name} keeps state in {_listed(surprising)}. "
-                    "That is treated as memory, which starts afresh with each instance."
-                )
-
     def uncaptured(self, label: str, what: str) -> AlgorithmError:
-        return self.subject.error(
-            f"is not deterministic: it keeps state in `{_variable(label)}`, and {what} cannot be copied and "
+        return self._subject.error(
+            f"is not deterministic: it keeps state in `{variable(label)}`, and {what} cannot be copied and "
             "set back.\nKeep items, weights, numbers, strings and containers of these, in the attributes of "
             'a class or in `memory`: def rule(pending, memory): seen = memory.setdefault("seen", [])'
         )
 
+    def _chance_error(self, names: set[str]) -> AlgorithmError:
+        place, source = find_draw(self.reach.usage.uses, names) or (
+            None,
+            listed(names - {""}) or "the system",
+        )
+        return self._subject.error(
+            f"is not deterministic: it draws at random from {source}, where no search can follow.\n"
+            "Return probabilities instead, as in {one_item: 1/3, another: 2/3}.",
+            place,
+        )
 
-def without_chance(subject: _Subject, reach: Reach, run: Callable[[], Any]) -> Any:
-    if not reach.may_draw:
-        return run()
-    drawn: list[str] = []
-    try:
-        with _turn, draws(reach.generators) as drawn:
-            return run()
-    finally:
-        if drawn:
-            raise _chance_error(subject, list(reach.codes), set(drawn))
-
-
-def _chance_error(subject: _Subject, codes: list[CodeType], names: set[str]) -> AlgorithmError:
-    place, source = None, _listed(names - {""}) or "the system"
-    if found := find_draw(codes, names):
-        place, source = f"{short_path(found[0])}:{found[1]}", found[2]
-    return subject.error(
-        f"is not deterministic: it draws at random from {source}, where no search can follow.\n"
-        "Return probabilities instead, as in {one_item: 1/3, another: 2/3}.",
-        place,
-    )
+    def _type_error(self, place: str) -> AlgorithmError:
+        return self._subject.error(
+            "tests the type of a weight, which stands for an int, a float or a Fraction alike.\n"
+            "Write isinstance(weight, numbers.Real), which is always true, or drop the test.",
+            place,
+        )
 
 
 class _Changes(Changes):
     def __init__(self, guard: Guard, contents: dict[str, Any]) -> None:
         self._guard, self._contents = guard, contents
         self.labels = guard.labels
-        self.memory: Memory = {}
-        """The one that they belong to."""
 
     def put_in(self) -> None:
         guard = self._guard
         # A count cannot be set back, so the function gets a copy.
-        copies = {label: itertools.count(*count_arguments(guard.start[label])) for label in guard.counts}
+        copies = {
+            label: itertools.count(*count_arguments(guard.start[label])) for label in guard.reach.counts
+        }
         for label, content in (copies | self._contents).items():
             guard.holders[label].write(content)
 
     def take_out(self) -> None:
         guard = self._guard
-        self._contents = self._needed(changed := self._read())
-        for label in changed:
+        self._contents = self._read()
+        for label in self._contents:
             guard.holders[label].write(guard.start[label])
-        guard.tell_of(set(self._contents))
+        guard.changed.update(self._contents)
+
+    def forget(self, labels: Collection[str]) -> None:
+        for label in self._contents.keys() & labels:
+            del self._contents[label]
 
     def contents(self) -> dict[str, Any]:
         with _turn:
-            return self._needed(self._read()) if self is _in_place else self._contents
-
-    def _needed(self, changed: dict[str, Any]) -> dict[str, Any]:
-        if self._guard.computers.keys().isdisjoint(changed):
-            return changed
-        own = {key: value for key, value in self.memory.items() if value is not self}
-        return without_spare(changed, own, self._guard.computers, self.labels)
+            return self._read() if self is _in_place else self._contents
 
     def _read(self) -> dict[str, Any]:
         start = self._guard.start
@@ -263,10 +257,5 @@ def laid_out(memory: Memory) -> Memory:
     return own | {label.removesuffix("[:]"): content for label, content in contents.items()}
 
 
-def _variable(label: str) -> str:
-    """As the user's code spells it."""
-    return label.partition("[")[0].replace("'", "").replace("()", "").removesuffix(".__dict__")
-
-
-def _listed(names: set[str]) -> str:
-    return " and ".join(f"`{name}`" for name in sorted(names))
+def listed(labels: Collection[str]) -> str:
+    return " and ".join(f"`{name}`" for name in sorted(set(map(variable, labels))))

@@ -1,19 +1,15 @@
 """The places that can hold state. Each can be read, compared with an earlier reading, and written back."""
 
-import math
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from enum import Enum
 from functools import partial
-from itertools import islice
 from operator import is_
 from types import CellType
 from typing import Any, NamedTuple
 
-from whacamole.models.item import Item
-from whacamole.models.numbers.symbolic import Symbolic
-from whacamole.models.protocol.memory import is_atom
+from whacamole.models.protocol.origin import IMMUTABLE
 
 
 class Unset(Enum):
@@ -78,6 +74,10 @@ def attribute(owner: object, name: str) -> Holder:
                 base.__delattr__(owner, name)
 
     return Holder(read, write)
+
+
+def takes_attributes(owner: object) -> bool:
+    return not owner.__flags__ & IMMUTABLE if isinstance(owner, type) else hasattr(owner, "__dict__")
 
 
 def is_thread_local(value: object) -> bool:
@@ -152,54 +152,3 @@ def _same_members(one: Any, other: Any) -> bool:
 
 def _same_entries(one: dict[Any, Any], other: dict[Any, Any]) -> bool:
     return _same_members(one, other) and _same_members(one.values(), other.values())
-
-
-def cache(
-    entries: dict[Any, Any],
-    *,
-    items_change: bool,
-    untouched: float = 0,
-    is_given: Callable[[object], bool] = lambda _: False,
-) -> Holder:
-    """The cache of a pure function. Its content is the entries that are not safe to forget.
-
-    An entry of plain numbers and text stays for all calls. One about items or weights is dropped between
-    calls, unless a deadline may have gone into it. Any other may be changed later, and so is state: all but
-    the first `untouched` levels of a value's containers, and the objects that `is_given` picks out.
-    """
-    settled = len(entries)
-
-    def is_fixed(value: Any, levels: float, *, with_items: bool) -> bool:
-        if isinstance(value, Item | Symbolic):
-            return with_items
-        depth = value.ndim if is_array(value) else 1
-        if isinstance(value, tuple | frozenset) or (levels >= depth and _is_plain_container(value)):
-            return all(is_fixed(each, levels - depth, with_items=with_items) for each in members(value))
-        return is_atom(value) or levels == math.inf or is_given(value)
-
-    def is_fixed_entry(key: object, value: object, *, with_items: bool) -> bool:
-        return is_fixed(key, 0, with_items=with_items) and is_fixed(value, untouched, with_items=with_items)
-
-    def read() -> dict[Any, Any]:
-        nonlocal settled
-        kept = {}
-        for key, value in reversed(list(islice(reversed(entries.items()), max(len(entries) - settled, 0)))):
-            if not is_fixed_entry(key, value, with_items=False):
-                del entries[key]
-                if items_change or not is_fixed_entry(key, value, with_items=True):
-                    kept[key] = value
-        settled = len(entries)
-        entries.update(kept)
-        return kept
-
-    def write(content: dict[Any, Any]) -> None:
-        for key in read():
-            del entries[key]
-        entries.update(content)
-
-    return Holder(read, write, _same_entries)
-
-
-def _is_plain_container(value: object) -> bool:
-    """Whether a look-up leaves it as it is."""
-    return type(value) in (list, dict, set, deque) or is_array(value)

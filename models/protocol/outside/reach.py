@@ -1,17 +1,19 @@
-"""Walks all that a function can reach, and lists the places where a call could leave state."""
+"""Walks all that a function can reach. It lists the places where a call could leave state, and whatever is
+not on the list of what is safe."""
 
+import builtins
 import gc
 import sys
 from collections import defaultdict, deque
 from collections.abc import Iterator, MappingView, MutableMapping, MutableSequence, MutableSet
 from contextlib import suppress
-from dataclasses import is_dataclass
 from enum import Enum
 from functools import cached_property, partial
 from importlib import import_module
 from importlib.util import find_spec
 from io import IOBase
-from itertools import count, islice
+from itertools import count
+from logging import Logger
 from operator import attrgetter
 from random import SystemRandom
 from types import (
@@ -19,43 +21,38 @@ from types import (
     CodeType,
     FunctionType,
     MappingProxyType,
+    MemberDescriptorType,
     MethodType,
     MethodWrapperType,
     ModuleType,
-    SimpleNamespace,
 )
 from typing import Any
 
-from whacamole.models.protocol.memory import anatomy, is_atom, is_constant
+from whacamole.models.protocol import safe
+from whacamole.models.protocol.doubts import Doubts
+from whacamole.models.protocol.memory import is_atom
 from whacamole.models.protocol.origin import is_users_class, is_users_file, is_users_module
 from whacamole.models.protocol.outside import holders
-from whacamole.models.protocol.outside.cached import cached_functions, computed, entries_of, keyword_mark
+from whacamole.models.protocol.outside.cached import SizedCache, entries_of, is_cached, keyword_mark
 from whacamole.models.protocol.outside.chance import Generator, as_generator, shared_generator
 from whacamole.models.protocol.outside.holders import UNSET, Holder
-from whacamole.models.protocol.outside.source import attributes_got, names_of
-from whacamole.models.protocol.outside.spare import Computer
-from whacamole.models.protocol.outside.usage import Usage
+from whacamole.models.protocol.source import Kind, attributes_got, uses_in
+from whacamole.models.protocol.type_tests import stand_in_for
+from whacamole.models.protocol.usage import Usage
 
 _CHANCE_MODULES = {"os", "random", "secrets", "uuid"}
-_RECORD_MODULES = {"argparse", "types"}
 _CONTAINER_MODULES = {"networkx", "queue"}
 _BUILT_IN_MODULES = {"abc", "builtins", "typing"}
-_INSPECTED_OF_A_LOG = 1000
 
 
-def reach_of(function: object, home: str, usage: Usage | None = None) -> "Reach":
+def reach_of(function: object, home: str) -> "Reach":
     """Code decides which attributes count, and these lead to more code, so the walk is repeated."""
-    if usage:
-        return Reach(function, home, usage)
-    codes: dict[CodeType, None] = {}
-    usage = Usage.of([], set())
+    usage = Usage({}, set())
     while True:
         reach = Reach(function, home, usage)
-        forced = usage.forced | reach.misjudged
-        if reach.codes.keys() <= codes.keys() and forced == usage.forced:
+        if reach.codes.keys() <= usage.codes.keys() and reach.implied <= usage.implied:
             return reach
-        codes |= reach.codes
-        usage = Usage.of(list(codes), forced)
+        usage = Usage(usage.codes | reach.codes, usage.implied | reach.implied)
 
 
 class Reach:
@@ -66,163 +63,193 @@ class Reach:
 
     def __init__(self, function: object, home: str, usage: Usage) -> None:
         self.usage, self._home = usage, home
-        self.codes: dict[CodeType, None] = {}
+        self.doubts = Doubts(usage)
+        self.codes: dict[tuple[CodeType, str], None] = {}
+        """Each with its file."""
+        self.implied: set[str] = set()
+        """The attributes that are read where no code names them, as when a record is compared, and
+        `new C` for each class C that can be called."""
         self.objects: dict[str, object] = {}
         self.holders: dict[str, Holder] = {}
-        self.counts: dict[str, Holder] = {}
+        self.names: dict[str, str] = {}
+        """By label, what the code calls each place."""
+        self.counts: list[str] = []
         """The variables that hold an `itertools.count`."""
         self.iterators: list[str] = []
         """The other iterators, which can be neither read nor set back."""
-        self.tallies: list[Holder] = []
-        """Harmless sums, which may yet come to hold weights."""
-        self.unfollowed: set[str] = set()
-        """The cached functions whose entries may be state, and cannot be set back."""
-        self.weighing: list[Any] = []
-        """The cached functions that read weights, and whose entries can only be cleared."""
-        self.computers: dict[str, Computer] = {}
-        """For the watched caches whose entries can be computed again, by the label of their holder."""
+        self.records: list[Holder] = []
+        """The places that are only written to."""
+        self.stand_ins: list[tuple[Holder, object, object]] = []
+        """Variables, each with its value and what takes the value's place during a call."""
+        self.unfollowed: list[Any] = []
+        """The caches whose entries can only be cleared."""
         self.generators: list[Generator] = []
         self.may_draw = False
-        self.misjudged: set[str] = set()
-        """Names that looked harmless in the code, and are not, given the objects behind them."""
         self._labels: dict[int, str] = {}
-        self._levels: dict[int, float] = {}
         self._variables: set[tuple[int, str]] = set()
-        self._harmless: list[tuple[str, object]] = []
-        self._caches: dict[str, tuple[str, dict[Any, Any]]] = {}
-        self._by_name: dict[str, list[Any]] = defaultdict(list)
-        self._changing: set[int] = set()
-        """The containers that have a holder."""
-        self._waiting: deque[tuple[str, str, Any, float]] = deque([("self", "self", function, 0)])
-        self._walk()
-        watchers = self._judge_cached()
-        self._walk()
-        self._judge_harmless()
-        self.holders |= watchers
-
-    def _walk(self) -> None:
+        self._caches: dict[int, SizedCache | None] = {}
+        self._waiting: deque[tuple[str, str, Any]] = deque([("self", "self", function)])
+        self._entries: list[tuple[str, str, Any]] = []
+        self._logs: list[object] = []
+        self._foreign: list[tuple[str, str, Holder]] = []
         while self._waiting:
             self._visit(*self._waiting.popleft())
+            if not self._waiting:
+                # Caches come last, as in the names of stored states.
+                self._waiting.extend(self._entries)
+                self._entries.clear()
+        for each in self._foreign:
+            self._hold(*each)
+        self.records += filter(
+            None, (holders.container(log) for log in self._logs if id(log) not in self._labels)
+        )
 
-    def _visit(self, path: str, name: str, value: Any, untouched: float) -> None:
-        """No code changes the first `untouched` levels of containers by this route."""
-        if isinstance(value, Enum):
-            self._waiting.append((type(value).__name__, "", type(value), 0))
-        if is_atom(value):
+    def _hold(self, path: str, name: str, holder: Holder) -> str:
+        label = _unused(path, self.holders)
+        self.holders[label], self.names[label] = holder, name
+        return label
+
+    def _visit(self, path: str, name: str, value: Any) -> None:
+        if isinstance(value, str) and "%" in value:
+            self.doubts.has_template = True
+        if name and isinstance(value, type):
+            self._named_class(name, value)
+        if self._is_bare(value) or id(value) in self._labels:
             return
         if generator := as_generator(name, value):
             self.may_draw = True
             self.generators.append(generator)
-            return
-        self._by_name[name].append(value)
-        is_new = id(value) not in self._labels
-        if is_new:
-            label = f"{path}()" if isinstance(value, FunctionType | MethodType | partial) else path
-            self._labels[id(value)] = label = _unused(label, self.objects)
-            self.objects[label] = value
-        if untouched < self._levels.get(id(value), float("inf")) or is_new:
-            self._levels[id(value)] = untouched
-            self._container(self._labels[id(value)], name, value, untouched)
-        if is_new:
-            self._parts(path, name, value)
-        is_unreadable = isinstance(value, Iterator) and not self._is_own_class(type(value))
-        if is_unreadable and not isinstance(value, IOBase) and name in self.usage.mentioned:
-            self.iterators.append(path)
-        if isinstance(value, type) and self._is_own_class(value):
-            self._constructors(value, name)
-        if name in self.usage.whole:
-            self.misjudged |= self.usage.harmless & _read_unnamed(value)
-
-    def _container(self, path: str, name: str, value: Any, untouched: float) -> None:
-        is_array = holders.is_array(value)
-        # Even a look-up can change a defaultdict, or a container of the user's own class.
-        is_touched = untouched < (value.ndim if is_array else 1) or isinstance(value, defaultdict)
-        if (is_touched or self._is_own_class(type(value))) and (holder := holders.container(value)):
-            self.holders[f"{path}[:]"] = holder
-            self._changing.add(id(value))
+            if not self._is_own_class(type(value)):
+                return
+        label = f"{path}()" if isinstance(value, FunctionType | MethodType | partial) else path
+        self._labels[id(value)] = label = _unused(label, self.objects)
+        self.objects[label] = value
+        if holder := holders.container(value):
+            self._hold(f"{label}[:]", name, holder)
         for at, member in enumerate(holders.members(value)):
-            if isinstance(member, Enum) or not is_atom(member):
-                self._waiting.append((f"{path}[{at}]", name, member, untouched - 1))
-
-    def _parts(self, path: str, name: str, value: Any) -> None:
-        def follow(*parts: object) -> None:
-            self._waiting.extend((path, name, each, 0) for each in parts)
-
+            if type(member) is str or not self._is_bare(member):
+                self._waiting.append((f"{label}[{at}]", name, member))
         if isinstance(value, FunctionType):
-            self._function(path, value)
-        elif isinstance(value, MethodType):
-            follow(value.__self__, value.__func__)
-        elif isinstance(value, BuiltinMethodType | MethodWrapperType):
-            if not isinstance(value.__self__, ModuleType):
-                follow(value.__self__)
-        elif isinstance(value, partial):
-            follow(value.func, value.args)
-            self._waiting.extend((key, key, each, 0) for key, each in value.keywords.items())
-        elif isinstance(value, property):
-            follow(value.fget, value.fset, value.fdel)
-        elif isinstance(value, cached_property):
-            follow(value.func)
-        elif isinstance(value, MappingProxyType | MappingView):
-            # Nothing else leads to the mapping that it shows.
-            follow(*(each for each in gc.get_referents(value) if not isinstance(each, type)))
+            self._function(path, name, value)
         elif isinstance(value, ModuleType):
-            self._module(value)
+            self._module(name, value)
         elif isinstance(value, type):
             self._class(value)
         else:
-            self.may_draw |= isinstance(value, SystemRandom)
-            if isinstance(value, defaultdict):
-                follow(value.default_factory)
-            self._instance(path, value)
-        if not isinstance(value, ModuleType | type) and not self._is_own_class(type(value)):
+            self._wrapped(path, name, value)
+            self._instance(path, name, value)
+
+    def _is_bare(self, value: object) -> bool:
+        return value is UNSET or (is_atom(value) and not self._is_own_class(type(value)))
+
+    def _wrapped(self, path: str, name: str, value: Any) -> None:
+        """Follows what an object of Python's own holds, other than in members and attributes."""
+        parts: list[object] = []
+        if isinstance(value, MethodType):
+            parts = [value.__self__, value.__func__]
+        elif isinstance(value, BuiltinMethodType | MethodWrapperType):
+            parts = [] if isinstance(value.__self__, ModuleType) else [value.__self__]
+        elif isinstance(value, partial):
+            parts = [value.func, value.args, value.keywords]
+            self._waiting.extend((key, key, each) for key, each in value.keywords.items())
+        elif isinstance(value, property):
+            parts = [value.fget, value.fset, value.fdel]
+        elif isinstance(value, cached_property):
+            parts = [value.func]
+        elif isinstance(value, MappingProxyType | MappingView):
+            # Nothing else leads to the mapping that it shows.
+            parts = [each for each in gc.get_referents(value) if not isinstance(each, type)]
+        elif isinstance(value, defaultdict):
+            parts = [value.default_factory]
+        elif isinstance(value, attrgetter):
+            self.implied |= attributes_got(value)
+        elif isinstance(value, SizedCache) or is_cached(value):
+            entries = value.entries if isinstance(value, SizedCache) else entries_of(value)
+            self._entries += [(f"{path}[mark]", name, keyword_mark()), (path, name, entries)]
+            if entries is None or "cache_info" in self.usage.attributes:
+                self.doubts.library(name, path)
+            if entries is None and not value.cache_info().currsize:
+                self.unfollowed.append(value)
+        if not self._is_own_class(type(value)):
             # staticmethod, functools.cache, and a library's decorators.
             with suppress(AttributeError):
-                follow(object.__getattribute__(value, "__wrapped__"))
+                parts.append(object.__getattribute__(value, "__wrapped__"))
+        self._waiting.extend((path, name, each) for each in parts)
 
-    def _function(self, path: str, function: FunctionType) -> None:
+    def _function(self, path: str, name: str, function: FunctionType) -> None:
         code, scope = function.__code__, function.__globals__
-        cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
         if not (is_users_file(code.co_filename) or self._is_home(scope.get("__name__"))):
             self._library(str(scope.get("__name__")))
+            self._judge(name, path, function)
             # A library's decorator may hold a function of the user's.
-            inner = [holders.cell(each).read() for _, each in cells]
+            inner = [holders.cell(each).read() for each in function.__closure__ or ()]
             if isinstance(dispatched := getattr(function, "registry", None), MappingProxyType):
                 inner += dispatched.values()
-            self._waiting.extend((path, "", each, 0) for each in inner if isinstance(each, FunctionType))
-            return
-        self.codes[code] = None
-        names = names_of(code)
-        for name, each in cells:
+            self._waiting.extend((path, name, each) for each in inner if isinstance(each, FunctionType))
+        else:
+            self.codes[code, code.co_filename] = None
+            self._variables_of(function)
+        self._attributes(function.__name__, function)
+
+    def _variables_of(self, function: FunctionType) -> None:
+        code, scope = function.__code__, function.__globals__
+        uses = uses_in(code, code.co_filename)
+        for name, each in zip(code.co_freevars, function.__closure__ or (), strict=True):
             self._variable(name, name, each, holders.cell(each))
-        for name in sorted(names.globals.union(scope if self.usage.sees_all_globals else ())):
-            if (name in scope or name in self.usage.rebound) and not name.startswith("__"):
-                self._variable(name, name, scope, holders.entry(scope, name))
+        names = {use.name for use in uses if use.kind is Kind.GLOBAL}
+        for name in sorted(names.union(scope if self.usage.sees_all_globals else ())):
+            if name in names or not name.startswith("__"):
+                self._variable(name, name, scope, holders.entry(scope, name), vars(builtins).get(name, UNSET))
         if self.usage.sees_all_globals:
             self._newcomers("globals", scope)
         positional = zip(
             code.co_varnames[: code.co_argcount][::-1], (function.__defaults__ or ())[::-1], strict=False
         )
         for name, default in (*positional, *(function.__kwdefaults__ or {}).items()):
-            self._named(name, name, default)
-        self._attributes(function.__name__, function)
-        for name in sorted(names.imported):
+            if not self._is_record(name, default, None):
+                self._waiting.append((name, name, default))
+        for name in sorted({use.name for use in uses if use.kind is Kind.IMPORT}):
             self._import(name, scope.get("__package__"))
 
     def _import(self, name: str, package: str | None) -> None:
         """A module that the function imports as it runs. The user's own is loaded at once, to be seen."""
+        found = []
         for full in (name, f"{package}.{name}".rstrip(".")) if package else (name,):
             # If it fails, the call will say so.
             with suppress(Exception):
-                spec = None if full in sys.modules else find_spec(full)
-                if full in sys.modules or (spec and spec.has_location and is_users_file(str(spec.origin))):
-                    self._waiting.append((full, full, import_module(full), 0))
+                is_ready = full in sys.modules or safe.has_safe_members(full)
+                spec = None if is_ready else find_spec(full)
+                if is_ready or (spec and spec.has_location and is_users_file(str(spec.origin))):
+                    module = import_module(full)
+                    for each in self.usage.attributes if hasattr(module, "__path__") else ():
+                        with suppress(Exception):
+                            if is_users_module(module):
+                                import_module(f"{full}.{each}")
+                    found += [(full, name, module), (top := full.partition(".")[0], name, sys.modules[top])]
+        self._waiting += found
+        if not found:
+            self.doubts.library(name, name)
         self._library(name)
 
-    def _module(self, module: ModuleType) -> None:
+    def _module(self, name: str, module: ModuleType) -> None:
         if is_users_module(module) or self._is_home(module.__name__):
             self._attributes(module.__name__, module)
-        else:
-            self._library(module.__name__)
+            return
+        self._library(module.__name__)
+        self._attributes(module.__name__, module, is_foreign=True)
+        if not safe.has_safe_members(module.__name__):
+            self.doubts.library(name, module.__name__)
+            return
+        for member in sorted(self.usage.attributes - self.usage.set_attributes):
+            if self.usage.may_get(module, member) and not is_atom(value := getattr(module, member, None)):
+                if safe.is_safe(value) and callable(value):
+                    self._waiting.append((f"{module.__name__}.{member}", member, value))
+                elif not (value is sys.stdout or value is sys.stderr or self._is_listed(member, value)):
+                    self.doubts.library(member, f"{module.__name__}.{member}")
+
+    def _is_listed(self, name: str, value: object) -> bool:
+        """Whether it is safe in the way that the code uses this name."""
+        return value is attrgetter and self.usage.ways(name) == {'("")'}
 
     def _library(self, module: str) -> None:
         """A library from outside Python may draw on the user's behalf."""
@@ -239,208 +266,206 @@ class Reach:
         for each in shared:
             if (0, each) not in self._variables:
                 self._variables.add((0, each))
-                self._waiting.append((each, "random", shared_generator(each), 0))
+                self._waiting.append((each, "random", shared_generator(each)))
 
-    def _constructors(self, kind: type, name: str) -> None:
-        """What sets up an object that exists already is no part of a call."""
-        if (
-            name == "self"
-            or name in self.usage.whole
-            or self.usage.mentioned & {"__class__", "cls", "replace", "type"}
-        ):
-            for each in ("__init__", "__post_init__"):
-                self._waiting.append((f"{kind.__name__}.{each}", "", getattr(kind, each, None), 0))
+    def _named_class(self, name: str, kind: type) -> None:
+        """Code has this one by itself, and not only as the class of an object or as a base."""
+        if self._is_own_class(kind):
+            self.implied.update(f"new {each.__name__}" for each in kind.__mro__)
+            return
+        self._judge(name, kind.__name__, kind)
+        if issubclass(kind, BaseException) and not safe.is_safe_to_catch(kind):
+            self.doubts.wide_errors.append(name)
 
     def _class(self, kind: type) -> None:
         if not self._is_own_class(kind):
             self._library(kind.__module__ if isinstance(kind.__module__, str) else "builtins")
+            self._attributes(kind.__name__, kind, is_foreign=True)
             return
         self._attributes(kind.__name__, kind)
-        for name, member in vars(kind).items():
-            if self._is_called_unnamed(kind, name, member):
-                self._waiting.append((f"{kind.__name__}.{name}", name, member, 0))
-        self._waiting.extend((base.__name__, "", base, 0) for base in kind.__bases__)
+        fields = vars(kind).get("__dataclass_fields__", {})
+        self.implied.update(fields, vars(kind).get("__match_args__", ()))
+        self.doubts.defined.update(fields)
+        # What sets up an object that exists already is no part of a call.
+        builds = self.usage.may_build(kind)
+        for key, member in vars(kind).items():
+            is_called = key in safe.CALLED_BY_NAME or (key[0] == key[-1] == "_" and not _is_data(member))
+            is_unused = key.startswith(("__annotate", *(() if builds else ("__init__", "__post_init__"))))
+            is_unused |= issubclass(kind, Enum) and not isinstance(
+                member, FunctionType | classmethod | property
+            )
+            if is_called and not is_unused and not _is_written_by_python(member):
+                self._waiting.append((f"{kind.__name__}.{key}", key, member))
+        for key, field in fields.items() if builds else ():
+            makers = (
+                each
+                for each in (field.default, field.default_factory)
+                if type(each).__module__ != "dataclasses"
+            )
+            self._waiting.extend((f"{kind.__name__}.{key}", key, each) for each in makers)
+        for base in (*kind.__bases__, type(kind)):
+            self._waiting.append((base.__name__, "", base))
+            if not (self._is_own_class(base) or base is type or base.__module__ == "builtins"):
+                self._judge(kind.__name__, base.__name__, base)
+        for key, member in getattr(kind, "__members__", {}).items() if issubclass(kind, Enum) else ():
+            self._waiting += [(f"{kind.__name__}.{key}", key, each) for each in (member, member.value)]
 
-    def _is_called_unnamed(self, kind: type, name: str, member: object) -> bool:
-        if not (name.startswith("__") and isinstance(member, FunctionType | staticmethod | classmethod)):
-            return False
-        if name in ("__repr__", "__str__"):
-            return self.usage.makes_text
-        is_generated = (
-            is_dataclass(kind)
-            and isinstance(member, FunctionType)
-            and member.__code__.co_filename == "<string>"
-        )
-        return not (is_generated or name.startswith(("__init", "__post_init", "__annotate")))
-
-    def _instance(self, path: str, value: object) -> None:
-        kind = type(value)
-        self._waiting.append((kind.__name__, "", kind, 0))
+    def _instance(self, path: str, name: str, value: Any) -> None:
+        kind, is_own = type(value), self._is_own_class(type(value))
+        self._waiting.append((kind.__name__, "", kind))
+        self.may_draw |= isinstance(value, SystemRandom)
+        if isinstance(value, Iterator) and not (is_own or isinstance(value, IOBase)) and name:
+            self.iterators.append(path)
+        if callable(value) and not is_own:
+            self._library(str(getattr(value, "__module__", None) or "builtins"))
         bases = [base for base in kind.__mro__ if not self._is_own_class(base)]
         packages = {str(base.__module__).partition(".")[0] for base in bases}
-        is_container = isinstance(value, MutableMapping | MutableSequence | MutableSet)
         # Such a container keeps its members in attributes that only its library's code names.
         is_opaque = bool(packages & _CONTAINER_MODULES) or (
-            is_container and bool(packages - _BUILT_IN_MODULES)
+            isinstance(value, MutableMapping | MutableSequence | MutableSet)
+            and bool(packages - _BUILT_IN_MODULES)
         )
-        if (
-            is_opaque
-            or packages & _RECORD_MODULES
-            or self._is_own_class(kind)
-            or holders.is_thread_local(value)
-        ):
-            self._attributes(path, value, is_opaque=is_opaque)
-        elif callable(value):
-            self._library(str(getattr(value, "__module__", None) or "builtins"))
+        if isinstance(value, Logger) and not is_own:
+            self.doubts.logger(name, value)
+        elif not (is_own or is_cached(value) or isinstance(value, SizedCache)):
+            self._judge(name, path, value)
+        is_record = is_own or is_opaque or packages & {"argparse", "types"} or holders.is_thread_local(value)
+        if not isinstance(value, MethodType):
+            self._attributes(path, value, is_opaque=is_opaque, is_foreign=not is_record)
 
-    def _attributes(self, path: str, owner: object, *, is_opaque: bool = False) -> None:
-        """An opaque object's methods are not read, so any of its attributes may change."""
-        is_plain = not (isinstance(owner, type) or holders.is_thread_local(owner))
-        space = getattr(owner, "__dict__", {})
+    def _judge(self, name: str, path: str, value: Any) -> None:
+        is_method = isinstance(value, BuiltinMethodType | MethodWrapperType)
+        if is_method and not isinstance(value.__self__, ModuleType):
+            # Its object is judged by itself.
+            is_safe = value.__name__ == "__new__" or safe.is_safe_attribute(value.__name__, ())
+        else:
+            is_safe = safe.is_safe(value)
+        if not is_safe:
+            self.doubts.library(name, path)
+
+    def _attributes(
+        self, path: str, owner: object, *, is_opaque: bool = False, is_foreign: bool = False
+    ) -> None:
+        """An opaque object's methods are not read, so any of its attributes may change. Of a foreign one,
+        only what the user may have put there is followed."""
+        usage, space = self.usage, getattr(owner, "__dict__", {})
         slots = {
             name
             for kind in type(owner).__mro__
             for name, member in vars(kind).items()
-            if type(member).__name__ == "member_descriptor" and self._is_own_class(kind)
+            if type(member) is MemberDescriptorType
+            and (self._is_own_class(kind) or name in usage.set_attributes)
         }
-        present = {*space, *slots}
-        names = present if is_opaque or self.usage.is_dynamic else present & self.usage.mentioned
-        lazy = {
-            name
-            for name in self.usage.mentioned
-            if isinstance(getattr(type(owner), name, 0), cached_property)
-        }
-        for name in sorted(names | self.usage.set_attributes | lazy):
-            if name.startswith("__") and not isinstance(space.get(name), FunctionType):
+        present, is_dynamic = {*space, *slots}, usage.is_dynamic and not is_foreign
+        if is_foreign:
+            present = {name for name in present & usage.attributes if _is_data(space.get(name))}
+            present = set() if isinstance(owner, ModuleType) else present
+        else:
+            self.doubts.defined |= present
+        names = present if is_opaque or is_dynamic else present & usage.mentioned
+        lazy = {name for name in usage.mentioned if type(getattr(type(owner), name, 0)) is cached_property}
+        is_plain = not (isinstance(owner, type) or holders.is_thread_local(owner))
+        for name in sorted(
+            names | lazy | (usage.set_attributes if holders.takes_attributes(owner) else set())
+        ):
+            if _is_written_by_python(space.get(name)) or (
+                name.startswith("__") and _is_data(space.get(name))
+            ):
                 continue
-            if is_plain and name not in slots:
-                holder = holders.entry(space, name)
+            is_entry = is_plain and name not in slots
+            holder = holders.entry(space, name) if is_entry else holders.attribute(owner, name)
+            key = space if isinstance(owner, ModuleType) else owner
+            may_change = is_opaque or is_dynamic or name in lazy
+            if is_foreign and name not in present:
+                self._foreign.append((f"{path}.{name}", name, holder))
             else:
-                holder = holders.attribute(owner, name)
-            holder_of = space if isinstance(owner, ModuleType) else owner
-            self._variable(f"{path}.{name}", name, holder_of, holder, is_opaque=is_opaque or name in lazy)
-        if is_plain:
+                self._variable(
+                    f"{path}.{name}", "" if is_opaque else name, key, holder, may_change=may_change
+                )
+        if is_plain and is_dynamic:
             self._newcomers(f"{path}.__dict__", space)
 
     def _newcomers(self, path: str, space: dict[str, Any]) -> None:
-        if self.usage.is_dynamic and (id(space), "*") not in self._variables:
+        if (id(space), "*") not in self._variables:
             self._variables.add((id(space), "*"))
-            self.holders[_unused(path, self.holders)] = holders.newcomers(space)
+            self._hold(path, path, holders.newcomers(space))
 
     def _variable(
-        self, path: str, name: str, owner: object, holder: Holder, *, is_opaque: bool = False
+        self,
+        path: str,
+        name: str,
+        owner: object,
+        holder: Holder,
+        otherwise: object = UNSET,
+        *,
+        may_change: bool = False,
     ) -> None:
-        if (id(owner), name) in self._variables:
+        """`otherwise` is what the name means while the variable does not exist."""
+        if (key := (id(owner), name or path)) in self._variables:
             return
-        self._variables.add((id(owner), name))
-        value, usage = holder.read(), self.usage
-        if name in usage.harmless and not is_opaque:
-            if name in usage.summed:
-                self.tallies.append(holder)
-        elif type(value) is count and id(value) not in self._labels:
-            self._labels[id(value)] = path = _unused(path, self.holders)
-            self.holders[path] = self.counts[path] = holder
+        self._variables.add(key)
+        usage, content = self.usage, holder.read()
+        if path == name and self._is_record(name, content, holder):
             return
-        elif is_opaque or usage.is_dynamic or name in usage.rebound or name in usage.set_attributes:
-            self.holders[_unused(path, self.holders)] = holder
-        if is_opaque:
-            self._waiting.append((path, "", value, 0))
-        else:
-            self._named(path, name, value)
+        if type(content) is count and id(content) not in self._labels:
+            self._labels[id(content)] = label = self._hold(path, name, holder)
+            self.counts.append(label)
+            return
+        is_global = type(owner) is dict
+        if may_change or usage.may_set(
+            name, is_attribute=is_global or path != name, is_variable=is_global or path == name
+        ):
+            self._hold(path, name, holder)
+        value = otherwise if content is UNSET else content
+        if is_cached(value) and id(value) not in self._caches:
+            self._caches[id(value)] = SizedCache.of(value)
+        if stand_in := self._caches.get(id(value)) or stand_in_for(value):
+            self.stand_ins.append((holder, content, stand_in))
+        if any(value is each for each in safe.TEXT_MAKERS):
+            self.doubts.text_makers.add(name)
+        elif not (
+            value is isinstance
+            or self._is_listed(name, value)
+            or (value is type and usage.ways(name) == {"(self)"})
+        ):
+            self._waiting.append((path, name, self._caches.get(id(value)) or value))
 
-    def _named(self, path: str, name: str, value: Any) -> None:
-        if name in self.usage.harmless:
-            self._harmless.append((name, value))
-            if name in self.usage.summed and type(value) is not set and (holder := holders.container(value)):
-                self.tallies.append(holder)
-            if not self._is_inert(value, set()):
-                self._waiting.append((path, name, value, 0))
-        elif name in self.usage.caches and type(value) is dict:
-            self._caches[_unused(f"{path}[:]", self._caches)] = name, value
-        elif value is not UNSET:
-            self._waiting.append((path, name, value, self.usage.untouched.get(name, 0)))
-
-    def _judge_cached(self) -> dict[str, Holder]:
-        """A cache that is sure to be state is walked as any dict is. A holder watches each other one."""
-        usage, watchers = self.usage, {}
-        functions = cached_functions(self._by_name, usage, self.codes)
-        variables = (usage.rebound | usage.set_attributes) - usage.harmless
-        containers = {id(each.function) for each in functions if each.shares_container}
-        containers |= self._changing if usage.changes_shared else set()
-        for cached in functions:
-            label = self._labels[id(cached.function)]
-            is_impure = cached.reads(variables, containers - {id(cached.function)})
-            is_impure |= usage.is_dynamic and usage.changes_shared
-            may_be_state = is_impure or cached.reads_time or cached.shares_container
-            if (entries := entries_of(cached.function)) is None:
-                if may_be_state:
-                    self.unfollowed.add(label)
-                if cached.reads_weights:
-                    self.weighing.append(cached.function)
-                continue
-            self._waiting.append((f"{label}[mark]", "", keyword_mark(), 0))
-            # A watcher counts on the entries that it has passed staying there.
-            if is_impure or (may_be_state and "cache_clear" in usage.mentioned):
-                self._waiting.append((label, "", entries, 0))
-                continue
-            for at, value in enumerate(entries.values()):
-                if not is_atom(value):
-                    self._waiting.append((f"{label}[{at}]", "", value, cached.untouched))
-            # A recursive one may have read entries that are changed later.
-            if not (cached.reads_time or cached.is_recursive):
-                self.computers[f"{label}[:]"] = partial(computed, cached.function)
-            watchers[f"{label}[:]"] = holders.cache(
-                entries,
-                items_change=cached.reads_time,
-                untouched=cached.untouched,
-                is_given=lambda value: (
-                    id(value) in self._labels or is_constant(value) or not anatomy(value, self._labels)
-                ),
-            )
-        return watchers
-
-    def _judge_harmless(self) -> None:
-        has_state = bool(self.holders)
-        for path, (name, entries) in self._caches.items():
-            if id(entries) in self._labels or (has_state and self.usage.caches[name]):
-                self.misjudged.add(name)
-            holder = holders.cache(entries, items_change="deadline" in self.usage.mentioned)
-            self.holders[_unused(path, self.holders)] = holder
-        for name, value in self._harmless:
-            if not self._is_inert(value, set(self._labels)):
-                self.misjudged.add(name)
-
-    def _is_inert(self, value: object, reached: set[int]) -> bool:
-        """Whether a write to it runs none of the user's code, and shows under no other name."""
-        waiting, seen = [value], 0
-        while waiting and (seen := seen + 1) < _INSPECTED_OF_A_LOG:
-            if is_atom(each := waiting.pop()):
-                continue
-            if isinstance(each, property | FunctionType | MethodType | partial) or self._is_own_class(
-                each if isinstance(each, type) else type(each)
-            ):
-                return False
-            if isinstance(each, ModuleType) and is_users_module(each):
-                return False
-            if id(each) in reached and not isinstance(each, ModuleType | type | tuple):
-                return False
-            waiting += islice(holders.members(each), _INSPECTED_OF_A_LOG)
+    def _is_record(self, name: str, value: object, variable: Holder | None) -> bool:
+        """Another way to the same list still gives it a holder."""
+        if self.usage.is_dynamic or not safe.is_write_only(self.usage.by_name.get(name, ()), value):
+            return False
+        if self.usage.ways(name) == {".append"}:
+            self._logs.append(value)
+        elif variable:
+            self.records.append(variable)
         return True
 
     def _is_home(self, module: object) -> bool:
-        return bool(self._home) and str(module).partition(".")[0] == self._home
+        return bool(self._home) and f"{module}.".startswith(f"{self._home}.")
 
     def _is_own_class(self, kind: type) -> bool:
         return is_users_class(kind) or self._is_home(kind.__module__)
 
 
-def _read_unnamed(value: object) -> set[str]:
-    """The attributes that it reads where no code names them, as a record does when it is compared."""
-    if isinstance(value, attrgetter):
-        return attributes_got(value)
-    if isinstance(value, SimpleNamespace):
-        return set(vars(value))
-    return {*getattr(value, "__dataclass_fields__", ())}
+def _is_data(member: object) -> bool:
+    return not (callable(member) or hasattr(type(member), "__get__"))
+
+
+def _is_written_by_python(member: Any) -> bool:
+    """Whether it is a method that a decorator or a base class has put into a user's class."""
+    function = (
+        getattr(member, "__func__", member) if isinstance(member, classmethod | staticmethod) else member
+    )
+    if not isinstance(function, FunctionType):
+        return type(member).__module__ == "enum"
+    code = function.__code__
+    is_writers = function.__globals__.get("__name__") in safe.CLASS_WRITERS and not is_users_file(
+        code.co_filename
+    )
+    inner = getattr(function, "__wrapped__", None)
+    return "__create_fn__" in code.co_qualname or (
+        is_writers and (inner is None or _is_written_by_python(inner))
+    )
 
 
 def _unused(label: str, taken: dict[str, Any]) -> str:

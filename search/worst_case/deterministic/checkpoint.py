@@ -5,6 +5,9 @@ import json
 import math
 import re
 import time
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, islice, product
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +16,7 @@ from whacamole.models.files.atomic import check_writable, write_atomically, writ
 from whacamole.models.numbers.syntax import parse_number
 from whacamole.models.protocol.constants import settings_text
 from whacamole.models.protocol.fingerprint import code_digest, fingerprint, python_version
+from whacamole.models.protocol.outside.guard import without_records
 from whacamole.search.game.game import Game
 from whacamole.search.game.problem import Problem
 from whacamole.search.game.scenario import Find, Part, Peak
@@ -25,6 +29,7 @@ RENUMBERING = ("lazy-sorting", "tie-keys", "relative-steps")
 _RULES = "set of pruning rules"
 _SAVE_EVERY_SECONDS = 2.0
 _DIGEST = re.compile("[0-9a-f]{64}")
+_MOST_GUESSES = 64
 _OPENING_ITEMS = 3
 _OPENING_POSITIONS = 400
 
@@ -32,10 +37,10 @@ _OPENING_POSITIONS = 400
 class Checkpoint:
     def __init__(self, path: Path, problem: Problem) -> None:
         self._path = path
-        algorithm, rival = problem.algorithm, problem.rival
-        restrictions = [rule.function for rule in problem.variant.own]
+        algorithm, self._problem = problem.algorithm, problem
+        digests = _code_digests(problem)
         self._subject: dict[str, Any] = {
-            "algorithm": fingerprint(algorithm),
+            "algorithm": digests["algorithm"],
             "set of constants": {name: str(value) for name, value in algorithm.parameters.items()},
             "variant": "+".join(sorted(map(str, problem.variant.rules))),
             "number of items": problem.items,
@@ -43,10 +48,12 @@ class Checkpoint:
             "set of weights": problem.weights and [str(weight) for weight in problem.weights],
             "ratio to exceed": problem.exceeds and str(problem.exceeds),
             _RULES: problem.pruning.turned_off(),
-            "algorithm to compare with": rival and [fingerprint(rival), settings_text(rival.settings)],
-            "version of the restriction": code_digest(restrictions) if restrictions else None,
+            "algorithm to compare with": digests["algorithm to compare with"],
+            "version of the restriction": digests["version of the restriction"],
             "version of the algorithm": opening_digest(problem),
         }
+        self._aside = [sorted(player.aside) for player in problem.players]
+        self._is_presumed = False
         self._saved = -math.inf
         self.without: list[str] = []
         """The rules that the stored routes do without, beyond those that the search was asked to."""
@@ -95,6 +102,9 @@ class Checkpoint:
             off = self._subject[_RULES]
             if stored.get(_RULES) == [name for name in off if name != "best-schedule"]:
                 stored[_RULES] = off
+        presumed = _presumed_unchanged(self._problem, document)
+        self._is_presumed = bool(presumed or document["state"].get("presumed"))
+        stored |= {name: self._subject[name] for name in presumed}
         for name, value in self._subject.items():
             if stored.get(name) != value:
                 raise self._mismatch(name, document)
@@ -131,6 +141,8 @@ class Checkpoint:
             "finds": [_find_json(find) for find in frontier.finds],
             "nodes": frontier.nodes,
             "without": self.without,
+            "aside": self._aside,
+            "presumed": self._is_presumed,
             "lemmas": [[*lemma[:-1], str(lemma.ratio), parts] for lemma, parts in lemmas.notes().items()],
         }
         document = {
@@ -147,6 +159,64 @@ class Checkpoint:
         if write_error(self._path) and not had_failed:
             note(f"The checkpoint {self._path} cannot be written. The search goes on, and keeps trying.")
         self._saved = time.monotonic()
+
+
+def _code_digests(problem: Problem) -> dict[str, Any]:
+    rival, restrictions = problem.rival, [rule.function for rule in problem.variant.own]
+    with without_records(
+        [each.guard for each in problem.players] + [each.guard for each in problem.variant.own]
+    ):
+        return {
+            "algorithm": fingerprint(problem.algorithm),
+            "algorithm to compare with": rival and [fingerprint(rival), settings_text(rival.settings)],
+            "version of the restriction": code_digest(restrictions) if restrictions else None,
+        }
+
+
+def _presumed_unchanged(problem: Problem, document: Any) -> list[str]:
+    """The digests that differ and cannot be compared. In older files they take in whatever the first calls
+    had written to a counter, log or cache."""
+    if "aside" in document["state"]:
+        return []
+    has_records = [bool(each.guard.reach.records or each.findings().idle) for each in problem.players]
+    restricts = any(each.guard.reach.records or each.guard.holders for each in problem.variant.own)
+    doubtful = (has_records[0], any(has_records[1:]), restricts)
+    return [
+        name
+        for (name, digest), is_doubtful in zip(_code_digests(problem).items(), doubtful, strict=True)
+        if is_doubtful and _DIGEST.search(str(stored := document["subject"].get(name))) and stored != digest
+    ]
+
+
+def as_stored(problem: Problem, path: Path) -> Problem:
+    """With the state outside `memory` set aside as in the search that wrote the file, if there is one.
+
+    Older files do not say which that was. Their search left out what it took for harmless.
+    """
+    # Whatever is wrong with the file or the function, the search will say so.
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        document = json.loads(path.read_bytes())
+        if _presumed_unchanged(problem, document) or document["state"].get("presumed"):
+            sentence = (
+                f"this code has not been edited since the checkpoint {path.name} was begun. An older release "
+                "wrote that with the contents of a counter, log or cache; start a new one to assume nothing."
+            )
+            problem = replace(problem, algorithm=problem.algorithm.assuming(sentence))
+        if "aside" in document["state"]:
+            return problem.setting_aside(document["state"]["aside"])
+        choices = [_subsets(sorted(player.findings().idle)) for player in problem.players]
+        for places in islice(product(*choices), _MOST_GUESSES) if max(map(len, choices)) > 1 else ():
+            guess = problem.setting_aside(places)
+            with suppress(InputError):
+                if opening_digest(guess) == document["subject"]["version of the algorithm"]:
+                    return guess
+    return problem
+
+
+def _subsets(labels: list[str]) -> list[tuple[str, ...]]:
+    """The largest first."""
+    subsets = (each for size in range(len(labels), -1, -1) for each in combinations(labels, size))
+    return list(islice(subsets, _MOST_GUESSES))
 
 
 def opening_digest(problem: Problem) -> str:

@@ -80,8 +80,8 @@ def test_an_unknown_command_gets_the_nearest():
     ],
 )
 def test_a_faulty_function_is_named_with_its_line(tmp_path, engine, body, line, message):
-    # A list inside a bounded cache is out of sight, so only repeated calls can show it.
-    head = "import functools, itertools, math, random\nkept = functools.lru_cache(list)\n"
+    # A list inside a library's object is out of sight, so only repeated calls can show it.
+    head = "import contextvars, itertools, math, random\nkept = contextvars.ContextVar('', default=[]).get\n"
     source = f"{head}def mine(pending, memory):\n    {body}\n"
     arguments = (
         write_algorithm(tmp_path, source),

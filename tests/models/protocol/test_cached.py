@@ -1,13 +1,16 @@
-"""What `functools.cache` holds is memory where a hit can differ from a miss, and only there."""
+"""A cache is memory. That of a pure function keeps the verdict, and gets no note."""
 
 import pickle
+import random
 import textwrap
+from functools import lru_cache
 
 import pytest
 from support import instance, write_algorithm
 
 from whacamole import Exact, prove, replay, worst_case
 from whacamole.models.protocol.loading import load_algorithm
+from whacamole.models.protocol.outside.cached import SizedCache
 from whacamole.models.protocol.shipping import packed
 
 IMPORTS = "import functools, operator, re, types, numpy, whacamole\nfrom functools import cache\n"
@@ -86,9 +89,18 @@ KEEPERS = {
 }
 
 
-@pytest.mark.parametrize("kind", KEEPERS)
-def test_a_cache_that_keeps_state_is_memory(tmp_path, caplog, kind):
-    mine = load_algorithm(written(tmp_path, NEWEST_FIRST, *KEEPERS[kind]))
+@pytest.mark.parametrize(
+    ("kind", "decorator"),
+    [
+        *((kind, "cache") for kind in KEEPERS),
+        *(
+            (kind, "functools.lru_cache")
+            for kind in ("a keyword", "a list from before", "a method", "a clock")
+        ),
+    ],
+)
+def test_a_cache_that_keeps_state_is_memory(tmp_path, caplog, kind, decorator):
+    mine = load_algorithm(written(tmp_path, f"cache = {decorator}", NEWEST_FIRST, *KEEPERS[kind]))
     assert worst_case(mine, on="fifo", items=4, workers=1).ratio == 3
     assert "keeps state in" in caplog.text
     trap = instance("fifo", (10, 1, 1), (9, 1, 2), (1, 2, 3))
@@ -204,25 +216,24 @@ PURE = {
 
 @pytest.mark.parametrize("decorator", ["cache", "functools.lru_cache"])
 @pytest.mark.parametrize("kind", PURE)
-def test_a_cache_of_a_pure_function_is_no_memory(tmp_path, caplog, kind, decorator):
+def test_a_cache_of_a_pure_function_keeps_the_verdict(tmp_path, caplog, kind, decorator):
     setup, use = PURE[kind]
     mine = written(tmp_path, f"cache = {decorator}", setup, EDF.format(use))
     assert prove(mine, on="fifo+width2", items=3, workers=1).upper == Exact(5, 3)
     assert "keeps state" not in caplog.text
-    assert ("lru_cache" in caplog.text) == ("could have been changed" in kind and "lru" in decorator)
 
 
-@pytest.mark.parametrize(
-    "parts",
-    [
-        *((NEWEST_FIRST, *KEEPERS[kind]) for kind in ("one list", "a clock", "another cache")),
-        (DATED[0], UNCHANGED, NEWEST_FIRST),
-        ("held = cache(whacamole.plan)\ndef mine(pending): return held(pending)[0]",),
-    ],
-)
-def test_a_bounded_cache_that_may_keep_state_gets_a_warning(tmp_path, caplog, parts):
-    load_algorithm(written(tmp_path, "cache = functools.lru_cache", *parts))
-    assert caplog.text.count("`held`, whose entries a search cannot follow") == 1
+def test_a_cache_with_a_size_forgets_as_pythons_does():
+    draw, theirs, ours = random.Random(0), [], []
+    real, other = (
+        lru_cache(3)(lambda *key, log=log, **more: log.append((key, more))) for log in (theirs, ours)
+    )
+    for at in range(300):
+        key, more = [draw.choice([1, 1.0, 2, "a", (1,)])], draw.choice([{}, {}, {"by": 1}])
+        other = SizedCache.of(other) if at == 20 else other
+        real(*key, **more), other(*key, **more)
+    assert ours == theirs
+    assert 100 < len(ours) < 280
 
 
 @pytest.mark.parametrize("decorator", ["cache", "functools.lru_cache"])

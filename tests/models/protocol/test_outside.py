@@ -245,7 +245,7 @@ def test_a_copy_for_a_worker_keeps_its_state_alike(tmp_path, place):
     [
         ("turns = itertools.cycle([0, -1])", "return pending[next(turns)]"),
         ("turns = (0 for _ in range(9))", "return pending[next(turns)]"),
-        ("turns = []", "turns.append(iter(pending)); return next(turns[-1])"),
+        ("turns = []", "turns.append(iter(pending)); return next(turns[0], None) and pending[0]"),
     ],
 )
 def test_what_cannot_be_captured_is_named(tmp_path, setup, use):
@@ -296,7 +296,7 @@ HARMLESS = {
 
 
 @pytest.mark.parametrize("kind", HARMLESS)
-def test_what_is_harmless_is_no_memory(tmp_path, caplog, kind):
+def test_what_is_harmless_keeps_the_verdict(tmp_path, caplog, kind):
     mine = written(tmp_path, EDF.format(*HARMLESS[kind]))
     assert prove(mine, on="fifo+width2", items=3, workers=1).upper == Exact(5, 3)
     assert "keeps state" not in caplog.text
@@ -304,7 +304,7 @@ def test_what_is_harmless_is_no_memory(tmp_path, caplog, kind):
 
 def test_a_rule_that_can_change_nothing_is_called_directly(tmp_path):
     source = EDF.format(
-        "import math\nSHARES = [[0.5], [0.6]]\n@functools.lru_cache\ndef scale(): return math.e / 3",
+        "import math\nSHARES = ((0.5,), (0.6,))\ndef scale(): return math.e / 3",
         "c = SHARES[len(pending) > 2][0] * scale()",
     )
     algorithm = load_algorithm(written(tmp_path, source))

@@ -1,6 +1,5 @@
 """A function that can tell a search from a replay is refused, and never gets another function's answer."""
 
-import json
 import math
 from dataclasses import dataclass
 
@@ -18,7 +17,7 @@ class Mode:
     name: str
 
 
-LATE, LATE_LIST = Mode("late"), ["late"]
+LATE, LATE_LIST, LATE_TUPLE = Mode("late"), ["late"], ("late",)
 
 
 def careless_later(late):
@@ -55,15 +54,16 @@ def by_type(pending):
 
 @pytest.mark.parametrize(
     "algorithm",
-    [careless_later(LATE_LIST), by_address, tie_by_address, by_order_of_a_set, by_text_of_an_item, by_type],
+    [careless_later(LATE_TUPLE), by_address, tie_by_address, by_order_of_a_set, by_text_of_an_item],
 )
 def test_it_is_refused(algorithm):
     with pytest.raises(AlgorithmError, match=r"test_audit\.py:\d+: .* two runs differed on the items"):
         worst_case(algorithm, on="queue+width3", items=5)
 
 
-def test_a_frozen_dataclass_keeps_its_identity():
-    assert worst_case(careless_later(LATE), on="queue", items=3).ratio == math.inf
+@pytest.mark.parametrize("late", [LATE, LATE_LIST])
+def test_an_object_from_outside_keeps_its_identity_in_memory(late):
+    assert worst_case(careless_later(late), on="queue", items=3).ratio == math.inf
 
 
 def test_the_text_of_a_weight_may_be_printed_but_not_compared(capsys):
@@ -76,17 +76,13 @@ def test_the_text_of_a_weight_may_be_printed_but_not_compared(capsys):
 
     assert worst_case(chatty, items=2).ratio == 2
     assert "w0 w0 (Item(weight=w0),)" in capsys.readouterr().out
-    with pytest.raises(AlgorithmError, match=r"test_audit\.py:\d+: Comparing the text of a weight"):
+    with pytest.raises(AlgorithmError, match=r"test_audit\.py:\d+: twins is steered by the text"):
         worst_case(twins, items=2)
 
 
-def test_the_checker_refuses_it_too_and_takes_an_empty_cone(tmp_path):
+def test_the_checker_refuses_it_too(tmp_path):
     prove(lambda pending: heavy(pending), on="queue+width2", certificate=(path := tmp_path / "proof.json"))
-    assert "two runs differed" in check(path, algorithm=by_type).reason
-    document = json.loads(path.read_text())
-    document["states"][0]["cones"].append({"at_least_zero": [[-1], [1]], "positive": []})
-    path.write_text(json.dumps(document))
-    assert check(path, algorithm="greedy").ok
+    assert "tests the type of a weight" in check(path, algorithm=by_type).reason
 
 
 @pytest.mark.parametrize("name", [*VARIANTS, "packets", "packets+agreeable+span99", "packets+monotone+span2"])

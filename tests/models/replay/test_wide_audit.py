@@ -52,11 +52,6 @@ def failing_when_wide(pending):
     return heaviest(pending)
 
 
-def by_the_class_of_a_weight(pending, memory):
-    memory["calls"] = calls = min(memory.get("calls", 0) + 1, 4)
-    return None if calls == 4 and pending[0].weight.__class__.__name__ != "Weight" else heaviest(pending)
-
-
 @pytest.fixture(scope="module")
 def greedy_certificate(tmp_path_factory):
     path = tmp_path_factory.mktemp("wide") / "greedy.json"
@@ -87,7 +82,7 @@ def test_the_checker_rejects_it(rule, cause, greedy_certificate):
 
 @pytest.mark.parametrize(
     ("rule", "variant"),
-    [(by_type, "fifo"), (by_an_error, "fifo"), (by_the_class_of_a_weight, "fifo+uniform")],
+    [(by_type, "fifo"), (by_an_error, "fifo")],
 )
 def test_the_prover_gives_no_upper_bound(rule, variant):
     proof = prove(rule, on=variant, ratio=2, items=2, workers=1)

@@ -1,0 +1,144 @@
+"""Each use of a name in a function's compiled code, and its syntax tree where the source can be had."""
+
+import ast
+import dis
+import linecache
+import warnings
+from collections.abc import Iterator
+from enum import Enum, auto
+from functools import lru_cache
+from operator import attrgetter
+from types import CodeType
+from typing import NamedTuple
+
+_FILLERS = ("EXTENDED_ARG", "PUSH_NULL", "PRECALL", "NOP", "NOT_TAKEN")
+_FORMATTING = ("FORMAT_", "CONVERT_VALUE", "BUILD_INTERPOLATION")
+_ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR", "IMPORT_FROM")
+
+
+class Kind(Enum):
+    GLOBAL = auto()
+    CAPTURED = auto()
+    LOCAL = auto()
+    ATTRIBUTE = auto()
+    IMPORT = auto()
+    TEXT = auto()
+    """A string constant."""
+    OPERATOR = auto()
+    """Named `format`, `%`, `is`, `case`, `except`, or `except:` where that names no error."""
+
+
+class Use(NamedTuple):
+    kind: Kind
+    name: str
+    code: CodeType
+    span: tuple[int | None, ...]
+    is_store: bool = False
+    then: str = ""
+    """What is done with the value at once: `.name`, `+= 1` for any whole number, `("")` for a call with
+    nothing but string constants, `(self)` and `del`."""
+
+    @property
+    def line(self) -> int:
+        return self.span[0] or self.code.co_firstlineno
+
+
+@lru_cache(maxsize=1024)
+def uses_in(code: CodeType, file: str) -> tuple[Use, ...]:
+    """Those of a function and of the functions inside it. Equal code may come from another `file`."""
+    uses: list[Use] = []
+    for each in nested(code):
+        steps = [one for one in dis.get_instructions(each) if one.opname not in _FILLERS]
+        counted = {at + 3 for at in range(len(steps)) if _then(steps, at) == "+= 1"}
+        for at, step in enumerate(steps):
+            is_store, span = step.opname.startswith(("STORE_", "DELETE_")), tuple(step.positions or [None])
+            then = "+= 1" if at in counted else _then(steps, at)
+            uses += [Use(*named, code, span, is_store, then) for named in _named(step, steps[at - 1], code)]
+    return tuple(uses)
+
+
+def _named(step: dis.Instruction, before: dis.Instruction, code: CodeType) -> list[tuple[Kind, str]]:
+    operation, values = step.opname, step.argval if isinstance(step.argval, tuple) else (step.argval,)
+    names = [each for each in values if isinstance(each, str)]
+    if operation.startswith(_FORMATTING):
+        return [(Kind.OPERATOR, "format")]
+    if operation == "BINARY_OP" and step.argrepr in ("%", "%="):
+        return [(Kind.OPERATOR, "%")]
+    if operation == "MATCH_CLASS" or (operation == "IS_OP" and before.opname != "LOAD_CONST"):
+        return [(Kind.OPERATOR, "is" if operation == "IS_OP" else "case")]
+    if operation.startswith(("CHECK_EXC_MATCH", "CHECK_EG_MATCH")):
+        return [(Kind.OPERATOR, "except")]
+    if (before.opname, operation) == ("PUSH_EXC_INFO", "POP_TOP"):
+        return [(Kind.OPERATOR, "except:")]
+    if operation == "LOAD_CONST":
+        return [(Kind.TEXT, name) for name in names]
+    if operation == "IMPORT_NAME":
+        return [(Kind.IMPORT, names[0])]
+    if operation in (*_ATTRIBUTE_LOADS, "STORE_ATTR", "DELETE_ATTR"):
+        return [(Kind.ATTRIBUTE, names[0])]
+    if operation.endswith(("_GLOBAL", "_GLOBALS")) or operation == "LOAD_NAME":
+        return [(Kind.GLOBAL, names[0])]
+    if operation.endswith("DEREF") or "_FAST" in operation:
+        return [(Kind.CAPTURED if name in code.co_freevars else Kind.LOCAL, name) for name in names]
+    return []
+
+
+def _then(steps: list[dis.Instruction], at: int) -> str:
+    if steps[at].opname.startswith("DELETE_"):
+        return "del"
+    if not (steps[at].opname.startswith("LOAD_") and isinstance(name := steps[at].argval, str)):
+        return ""
+    match following := [(each.opname, each.argval) for each in steps[at + 1 : at + 6]]:
+        case [("LOAD_ATTR" | "LOAD_METHOD", attribute), *_]:
+            return f".{attribute}"
+        case [("LOAD_CONST" | "LOAD_SMALL_INT", int()), ("BINARY_OP", _), (store, to), *_] if steps[
+            at + 2
+        ].argrepr == "+=" and (store, to) == (steps[at].opname.replace("LOAD", "STORE"), name):
+            return "+= 1"
+        case [(_, "self"), ("CALL", 1), *_]:
+            return "(self)"
+    texts = next((count for count, (kind, _) in enumerate(following) if kind != "LOAD_CONST"), 0)
+    return '("")' if texts and following[texts] == ("CALL", texts) else ""
+
+
+def line_asking_type(code: CodeType) -> int | None:
+    """The first line that uses the built-in `type`, other than in `type(self)`."""
+    uses = uses_in(code, code.co_filename)
+    return next((use.line for use in uses if use[:2] == (Kind.GLOBAL, "type") and use.then != "(self)"), None)
+
+
+def tree_of(code: CodeType) -> ast.AST | None:
+    """Of its whole file. None if the source is missing or has been edited since."""
+    linecache.checkcache(code.co_filename)
+    tree, outlines = _parsed("".join(linecache.getlines(code.co_filename)))
+    return tree if _outline(code) in outlines else None
+
+
+def attributes_got(getter: "attrgetter[object]") -> set[str]:
+    return {name for path in getter.__reduce__()[1] for name in path.split(".")}
+
+
+def nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested(constant)
+
+
+def _outline(code: CodeType) -> tuple[object, ...]:
+    """What an edit would change, and a notebook's way of compiling would not."""
+    return tuple(
+        (each.co_name, each.co_names, each.co_varnames, frozenset(each.co_positions()))
+        for each in nested(code)
+    )
+
+
+@lru_cache(maxsize=32)
+def _parsed(text: str) -> tuple[ast.AST | None, set[tuple[object, ...]]]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text)
+            compiled = compile(tree, "<source>", "exec", dont_inherit=True)
+    except (SyntaxError, ValueError, RecursionError):
+        return None, set()
+    return tree, set(map(_outline, nested(compiled)))
