@@ -28,10 +28,11 @@ class Moment:
     It is no `int`, so nothing can read its value without asking. What it cannot do raises an error.
     """
 
-    __slots__ = ("_now", "offset", "sign")
+    __slots__ = ("_negated", "_now", "offset", "sign")
 
     def __init__(self, sign: int, offset: int, now: int | None) -> None:
         self.sign, self.offset, self._now = sign, offset, now
+        self._negated: Moment | None = None
 
     def __index__(self) -> int:
         if self._now is None:
@@ -48,7 +49,10 @@ class Moment:
     __radd__ = __add__
 
     def __neg__(self) -> Moment:
-        return Moment(-self.sign, -self.offset, self._now)
+        # Tuples compare far more quickly if their equal members are one object.
+        if self._negated is None:
+            self._negated = Moment(-self.sign, -self.offset, self._now)
+        return self._negated
 
     def __sub__(self, other: Any) -> Any:
         return self + -other

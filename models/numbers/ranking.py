@@ -33,4 +33,7 @@ def ranker_of(weights: Sequence[Any]) -> Ranker | None:
     judge: object = weights[0].judge if weights and type(weights[0]) is Weight else None
     if not (isinstance(judge, Ranker) and judge.ranks):
         return None
-    return judge if all(type(each) is Weight and each.judge is weights[0].judge for each in weights) else None
+    for each in weights:
+        if type(each) is not Weight or each.judge is not weights[0].judge:
+            return None
+    return judge

@@ -43,7 +43,7 @@ class Reasoner:
     def __init__(self) -> None:
         self._pairwise = Pairwise()
         self._questions: dict[tuple[Terms, Terms], Question | bool] = {}
-        self._asked: dict[tuple[int, int], tuple[Question | bool, Terms, Terms]] = {}
+        self.asked: dict[tuple[int, int], tuple[Question | bool, Terms, Terms]] = {}
         """The same by the identity of the forms, which each entry keeps alive."""
         self._sets: dict[tuple[Matrix, tuple[Condition, ...]], Knowledge] = {}
         self._unions: dict[tuple[Knowledge, Knowledge, Question], Knowledge | None] = {}
@@ -65,10 +65,10 @@ class Reasoner:
 
     def question(self, left: Terms, right: Terms) -> Question | bool:
         """Whether left > right: the answer itself if it is the same for all positive weights."""
-        if (entry := self._asked.get((id(left), id(right)))) is None:
-            if len(self._asked) > _MOST_REMEMBERED // 4:
-                self._asked.clear()
-            entry = self._asked[id(left), id(right)] = self._question(left, right), left, right
+        if (entry := self.asked.get((id(left), id(right)))) is None:
+            if len(self.asked) > _MOST_REMEMBERED // 4:
+                self.asked.clear()
+            entry = self.asked[id(left), id(right)] = self._question(left, right), left, right
         return entry[0]
 
     def _question(self, left: Terms, right: Terms) -> Question | bool:

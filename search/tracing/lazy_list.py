@@ -36,17 +36,20 @@ def _from_the_ends(places: Sequence[int], count: int) -> list[tuple[bool, int]] 
 class LazyList:
     """It can be read as a list is. Anything else raises an error, and the call is traced with a real list."""
 
-    __slots__ = ("_ends", "_keys", "_ranker", "_rest", "_reverse", "_values")
+    __slots__ = ("_ends", "_keys", "_ranker", "_rest", "_reverse", "_sorted", "_values")
 
     def __init__(self, values: list[Any], keys: list[Any], ranker: Ranker, *, reverse: bool) -> None:
         self._values, self._keys, self._ranker, self._reverse = values, keys, ranker, reverse
         # A ranker lets the earlier of two equal weights win. A rising sort puts the later one nearer the top.
-        self._rest = list(range(len(keys)))[:: 1 if reverse else -1]
+        self._rest = list(range(len(keys)) if reverse else range(len(keys) - 1, -1, -1))
+        self._sorted: list[Any] | None = None
         self._ends: tuple[list[Any], list[Any]] = [], []
         """The values that are known, from the front and from the back."""
 
     def _whole(self) -> list[Any]:
-        return in_order(self._values, self._keys, self._reverse)
+        if self._sorted is None:
+            self._sorted = in_order(self._values, self._keys, self._reverse)
+        return self._sorted
 
     def _at(self, end: bool, depth: int) -> Any:
         known = self._ends[end]
@@ -57,6 +60,8 @@ class LazyList:
         return known[depth]
 
     def __getitem__(self, where: Any) -> Any:
+        if self._sorted is not None:
+            return self._sorted[where]
         is_slice, count = type(where) is slice, len(self._values)
         places = _from_the_ends(range(count)[where] if is_slice else (range(count)[index(where)],), count)
         if places is None:

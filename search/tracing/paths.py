@@ -93,12 +93,16 @@ class _DatedItem(_TracedItem):
 
 _Script = list[tuple[Any, Any, Any]]
 """Each question of a call, in two parts, and its answer."""
-_Pieces = dict[Decision, list[Knowledge]]
+_Pieces = dict[int, list[Knowledge]]
+"""By the number of each decision, the sets of weights that lead to it."""
 
-
-_Fork = tuple[int, int, Knowledge, Question | None, int]
+_Fork = tuple[int, int, Knowledge, Question | None, int, Knowledge]
 """A way that a call did not take: the number of the question, the answer, what is known then, the question
-if it was a comparison, and the number of forks up to there."""
+if it was a comparison, the number of forks up to there, and what was known before."""
+
+
+def _spread(found: _Pieces | int, known: Knowledge) -> _Pieces:
+    return {found: [known]} if isinstance(found, int) else found
 
 
 class Trace(Ranker):
@@ -121,7 +125,9 @@ class Trace(Ranker):
             self._upcoming = tuple(item for item in self._active if item.arrives_in)
             self._active = tuple(item for item in self._active if not item.arrives_in)
         self._step: Any = Moment(1, 0, view.step if view.step >= 0 else None) if counts_steps else view.step
-        self._paths = 0
+        self._paths = self._merges = 0
+        self._numbers: dict[Decision, int] = {}
+        self._moments: dict[tuple[int, int], Moment] = {}
         # The state of the call under way.
         self._script: _Script = []
         self._asked = self._scripted = self._depth = 0
@@ -140,44 +146,62 @@ class Trace(Ranker):
 
     def close(self) -> None:
         """Breaks the cycles with the items, so that no collection is needed to free them."""
+        self._tracer.counts["paths"] += self._paths
+        self._tracer.counts["merge-cells"] += self._merges
         self.items, self._active, self._pending, self._upcoming = [], (), (), None
 
     def moment(self, sign: int, offset: int) -> Moment:
         """One that was left in memory, where it counts from the last call."""
-        return Moment(sign, offset - sign * (self._view.step - LAST_CALL), None)
+        # Tuples compare far more quickly if their equal members are one object.
+        if (known := self._moments.get((sign, offset))) is None:
+            shift = sign * (self._view.step - LAST_CALL)
+            known = self._moments[sign, offset] = Moment(sign, offset - shift, None)
+        return known
 
-    def explore(self, script: _Script, known: Knowledge, depth: int = 0) -> _Pieces:
-        """The decisions on all paths that begin with `script`, after which `known` holds."""
+    def pieces(self, known: Knowledge) -> list[tuple[Decision, list[Knowledge]]]:
+        """Each decision, with the parts of `known` that lead to it."""
+        found, decisions = _spread(self._explore([], known, 0), known), list(self._numbers)
+        return [(decisions[number], parts) for number, parts in found.items()]
+
+    def _explore(self, script: _Script, known: Knowledge, depth: int) -> _Pieces | int:
+        """The decisions on all paths that begin with `script`, after which `known` holds. A bare number is
+        one decision on all of `known`."""
         decision = self._call(script, known, depth)
-        forks, leaf = self._forks, self._known
-        assert leaf is not None
-        self._paths += 1
-        self._tracer.counts["paths"] += 1
-        is_sampled = self._paths <= _REPEATED_PATHS or self._paths % _REPEATED_PATHS == 0
-        if is_sampled and not self._tracer.is_plain and self._call(script, None, 0) != decision:
+        forks, covered = self._forks, self._known
+        assert covered is not None
+        self._paths = paths = self._paths + 1
+        is_checked = not self._tracer.is_plain and (paths <= _REPEATED_PATHS or paths % _REPEATED_PATHS == 0)
+        if is_checked and self._call(script, None, 0) != decision:
             raise self._not_deterministic(self._algorithm.place())
-        pieces = {decision: [leaf]}
+        found: _Pieces | int = self._numbers.setdefault(decision, len(self._numbers))
         if self.hashed and not self.reverse_sets and not decision.fault:
-            pieces = self._with_sets_reversed(decision, leaf)
-        for asked, answer, otherwise, question, deeper in reversed(forks):
-            start = script[: asked + 1]
-            start[asked] = (*start[asked][:2], answer)
-            self._join(self.explore(start, otherwise, deeper), pieces, question)
-        return pieces
+            found = self._with_sets_reversed(self._numbers[decision], covered)
+        for asked, answer, otherwise, question, deeper, before in reversed(forks):
+            start = script[:asked]
+            start.append((script[asked][0], script[asked][1], answer))
+            other = self._explore(start, otherwise, deeper)
+            if question and type(found) is int and other == found and self._tracer.merge:
+                self._merges += 1
+            else:
+                found = _spread(found, covered)
+                self._join(_spread(other, otherwise), found, question)
+            covered = before
+        return found
 
-    def _with_sets_reversed(self, decision: Decision, known: Knowledge) -> _Pieces:
+    def _with_sets_reversed(self, decision: int, known: Knowledge) -> _Pieces | int:
         """Python orders a set of items by their addresses, so no choice may depend on that order."""
         self.reverse_sets = True
-        found = self.explore([], known)
+        found = _spread(self._explore([], known, 0), known)
         self.reverse_sets = False
         if list(found) == [decision]:
-            return {decision: [known]}
+            return decision
         error = self._algorithm.error(
             "is not deterministic: what it does depends on the order of a set of items, which is arbitrary, "
             "as when max() meets a tie.\nLoop over a list, a dict or `pending` instead."
         )
         pieces = {decision: found.pop(decision, [])}
-        pieces[_fault(str(error))] = [part for parts in found.values() for part in parts]
+        fault = self._numbers.setdefault(_fault(str(error)), len(self._numbers))
+        pieces[fault] = [part for parts in found.values() for part in parts]
         return pieces
 
     def _join(self, yes: _Pieces, no: _Pieces, question: Question | None) -> None:
@@ -198,7 +222,7 @@ class Trace(Ranker):
                 if union := reasoner.union(part, kept[at], question):
                     kept[at] = union
                     open_to_merge.remove(at)
-                    self._tracer.counts["merge-cells"] += 1
+                    self._merges += 1
                     break
             else:
                 kept.append(part)
@@ -257,12 +281,15 @@ class Trace(Ranker):
                 right is before_right or right == before_right
             ):
                 return before  # type: ignore[no-any-return]
-        known = self._known_before(asked)
-        question: Any = self._reasoner.question(left, right)
+        known = self._known
+        if known is None or not self._scripted <= asked < MOST_COMPARISONS or self._depth >= MOST_FORKS:
+            known = self._known_before(asked)
+        entry = self._reasoner.asked.get((id(left), id(right)))
+        question: Any = entry[0] if entry else self._reasoner.question(left, right)
         if (sides := known.answers.get(question)) is None:
             sides = question if type(question) is bool else self._reasoner.split(known, question)
         if type(sides) is not bool:
-            self._fork(asked, [(True, sides[0])], question)
+            self._fork(asked, known, [(True, sides[0])], question)
             self._known, sides = sides[1], False
         self._script.append((left, right, sides))
         return sides
@@ -272,10 +299,11 @@ class Trace(Ranker):
         self._asked = asked + 1
         if asked < self._scripted and self._script[asked][:2] == (weights, outcomes):
             return int(self._script[asked][2])
-        (answer, self._known), *others = self._reasoner.outcomes(self._known_before(asked), weights, outcomes)
+        known = self._known_before(asked)
+        (answer, self._known), *others = self._reasoner.outcomes(known, weights, outcomes)
         self._tracer.counts["whole-outcomes"] += 1
         if others:
-            self._fork(asked, others[::-1], None)
+            self._fork(asked, known, others[::-1], None)
         self._script.append((weights, outcomes, answer))
         return answer
 
@@ -292,11 +320,13 @@ class Trace(Ranker):
             raise _Abort
         return self._known
 
-    def _fork(self, asked: int, ways: list[tuple[int, Knowledge]], question: Question | None) -> None:
+    def _fork(
+        self, asked: int, before: Knowledge, ways: list[tuple[int, Knowledge]], question: Question | None
+    ) -> None:
         tracer = self._tracer
         self._depth += 1
         for answer, known in ways:
-            self._forks.append((asked, answer, known, question, self._depth))
+            self._forks.append((asked, answer, known, question, self._depth, before))
         tracer.forks_unsampled += len(ways)
         if tracer.forks_unsampled >= _FORKS_PER_SAMPLE:
             tracer.forks[self._place()] += tracer.forks_unsampled

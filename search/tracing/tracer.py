@@ -104,9 +104,9 @@ class Tracer:
         self, view: View, algorithm: Algorithm, *, counts_steps: bool
     ) -> tuple[tuple[Cell, ...], bool]:
         trace, conditions = Trace(self, view, algorithm, counts_steps=counts_steps), self.reasoner.conditions
-        pieces = trace.explore([], self.reasoner.nothing(view.size))
+        pieces = trace.pieces(self.reasoner.nothing(view.size))
         trace.close()
-        shared = zip(map(self._shared, pieces), pieces.values(), strict=True)
+        shared = [(self._shared(decision), parts) for decision, parts in pieces]
         cells = [Cell(conditions(known), decision) for decision, parts in shared for known in parts]
         self.counts["relative-steps"] += view.step < 0
         return tuple(cells), trace.read_deadline

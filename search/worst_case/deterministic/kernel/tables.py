@@ -75,7 +75,7 @@ class Tables:
         self._seconds = 0.0
         self._counted: Counter[str] = Counter()
         self.start = self._node(game.start)
-        self._arrays: tuple[Any, ...] = (None,)
+        self._arrays: Any = (None,)
         self._publish()
 
     def megabytes(self) -> float:
