@@ -115,3 +115,11 @@ def test_a_checkpoint_of_a_rule_with_outside_state_resumes(stored, name, rule, o
     path = folder / f"checkpoint-{name}.json"
     result = worst_case(f"{folder}/stateful.py:{rule}", on=on, items=items, checkpoint=path, workers=1)
     assert (result.ratio, result.complete) == (ratio, True)
+
+
+def test_a_checkpoint_of_a_rule_that_sorts_packets_resumes_with_its_own_numbering(stored):
+    rule, size = f"{stored / SECOND.name}/slots.py:fill_from_the_back", {"on": "packets", "items": 4}
+    expected = worst_case(rule, without=["twins-in-order"], **size)
+    for _ in range(2):
+        result = worst_case(rule, checkpoint=stored / SECOND.name / "checkpoint-slots.json", **size)
+        assert (result.ratio, result.witness) == (Fraction(9, 5), expected.witness)

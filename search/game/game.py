@@ -6,6 +6,7 @@ knows no limit on items or steps: those who walk it do the counting.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from whacamole.models.numbers.exact import ONE, Exact
@@ -35,7 +36,7 @@ class Game:
 
     Without `names_picks` the adversary collects nothing, and OPT is left to whoever scores the instance.
     A `rival` is an online algorithm that makes the adversary's picks for it.
-    Whoever says that it `may_forget_step` must be ready for a `StepIsReadError`.
+    Whoever says that it `may_start_again` must be ready for a `StartAgainError`.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class Game:
         pruning: Pruning = Pruning(),
         names_picks: bool = True,
         rival: Algorithm | None = None,
-        may_forget_step: bool = False,
+        may_start_again: bool = False,
     ) -> None:
         players = [algorithm, rival] if rival else [algorithm]
         self.variant_name = variant.name
@@ -58,7 +59,9 @@ class Game:
         self._reads_step = any(each.reads_step for each in players)
         self._rival_tracer = pruning.tracer(rival) if rival else None
         self.weights = variant.only_weights or (tuple(weights) if weights else None)
-        self.tracer = pruning.tracer(algorithm, may_forget_step=may_forget_step)
+        may_swap = variant.base.shows_deadlines and not (self.weights or variant.weight_order(2))
+        tracing = pruning if may_swap else replace(pruning, twins_in_order=False)
+        self.tracer = tracing.tracer(algorithm, may_start_again=may_start_again)
         self.pruned: Counter[str] = Counter()
         self._names_picks = names_picks
         self._skips_steps, self._ends_with_pick = True, 0
@@ -132,12 +135,15 @@ class Game:
         yield Move(target, tuple(range(at.size)), starts_step=True, overtime=overtime)
 
     def _arrivals(self, at: Position) -> Iterator[Move]:
-        count = len(at.pending_for)
+        count, is_fresh = len(at.pending_for), at.is_fresh
+        if self.tracer.orders_twins and not at.first_place:
+            is_fresh = not at.places(FOR_ALGORITHM, FOR_BOTH)
         for place, slot in self.adversary.arrivals(at.board, at.first_place):
             grown = at._replace(
                 board=at.board.with_slot(place, slot),
                 pending_for=(*at.pending_for[:place], FOR_BOTH, *at.pending_for[place:]),
                 first_place=place + 1,
+                is_fresh=is_fresh,
             )
             for weight in self.weights or [None]:
                 if weight and at.weights:
@@ -158,7 +164,11 @@ class Game:
             algorithm, memory = self.rival, at.rival_memory
         step = at.step - variant.lookahead if algorithm.reads_step else 0
         deadlines, arrives_in = variant.deadlines(at.board), variant.arrives_in(at.board)
-        return view_of(algorithm, is_pending, memory, step, deadlines, at.weights, arrives_in)
+        view, scope = view_of(algorithm, is_pending, memory, step, deadlines, at.weights, arrives_in)
+        if at.is_fresh and (left := view.deadlines):
+            twins = [each for each in range(len(view.is_pending) - 1) if left[each] == left[each + 1]]
+            view = view._replace(twins=tuple(twins))
+        return view, scope
 
     def _collectable(self, at: Position, player: int) -> Places:
         places = at.places(player, FOR_BOTH)
@@ -195,7 +205,7 @@ class Game:
         memory = decision.memory.renamed(scope.__getitem__)
         if player == FOR_ALGORITHM:
             step, gain = self.tracer.step_after(at.step, decision), {"collected": choice}
-            after = at._replace(pending_for=tuple(pending_for), memory=memory, step=step)
+            after = at._replace(pending_for=tuple(pending_for), memory=memory, step=step, is_fresh=False)
         else:
             after, gain = at._replace(pending_for=tuple(pending_for), rival_memory=memory), {"taken": choice}
         return self._move(self._turn_over(after, player, self.variant.picks), range(len(pending_for)), **gain)
@@ -266,5 +276,6 @@ class Game:
             None,
             draft.turn,
             draft.rival_memory.renamed(sources.index) if self.rival else EMPTY_MEMORY,
+            draft.is_fresh,
         )
         return Move(target, sources, **details)

@@ -55,6 +55,8 @@ class Position(NamedTuple):
     turn: int = 0
     """How many picks the player to move has had in this step."""
     rival_memory: Frozen = EMPTY_MEMORY
+    is_fresh: bool = False
+    """Under `twins-in-order`, whether all that is pending for the algorithm has arrived in this step."""
 
     def places(self, *flags: int) -> Places:
         """The places that are pending in one of these ways."""

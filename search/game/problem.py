@@ -89,7 +89,7 @@ class Problem:
     def without(self, rules: Iterable[str]) -> "Problem":
         return replace(self, pruning=Pruning.without([*self.pruning.turned_off(), *rules]))
 
-    def game(self, *, names_picks: bool = True, may_forget_step: bool = False) -> Game:
+    def game(self, *, names_picks: bool = True, may_start_again: bool = False) -> Game:
         return Game(
             self.algorithm,
             self.variant,
@@ -98,7 +98,7 @@ class Problem:
             pruning=self.pruning,
             names_picks=names_picks,
             rival=self.rival,
-            may_forget_step=may_forget_step,
+            may_start_again=may_start_again,
         )
 
     def result(self, peak: Peak, exhausted: int, replay: Replay | None, **details: Any) -> WorstCase:

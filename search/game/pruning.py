@@ -31,6 +31,8 @@ class Pruning:
     """Keys such as (weight, rank) are compared without a fork for equal weights (orderings.py)."""
     relative_steps: bool = True
     """A function that uses only differences of steps is in the same position at any time (tracer.py)."""
+    twins_in_order: bool = True
+    """Packets that a sorting function cannot tell apart by their places come heaviest first (twins.py)."""
     earliest_first: bool = True
     """The adversary collects in queue order (adversary.py)."""
     never_idle: bool = True
@@ -84,7 +86,7 @@ class Pruning:
         return Pruning.without([*self.turned_off(), *(name for name in self.names() if name not in sound)])
 
     def tracer(
-        self, algorithm: Algorithm, *, may_forget_step: bool = False, read: ChoiceReader | None = None
+        self, algorithm: Algorithm, *, may_start_again: bool = False, read: ChoiceReader | None = None
     ) -> Tracer:
         return Tracer(
             algorithm,
@@ -92,7 +94,8 @@ class Pruning:
             whole_outcomes=self.whole_outcomes,
             lazy_sorting=self.lazy_sorting,
             tie_keys=self.tie_keys,
-            relative_steps=self.relative_steps and may_forget_step,
+            relative_steps=self.relative_steps and may_start_again,
+            twins_in_order=self.twins_in_order and may_start_again,
             read=read,
         )
 

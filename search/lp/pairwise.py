@@ -31,6 +31,7 @@ class Pairwise:
         self._by_tightness: list[int] = []
         self._rank: list[int] = [0]
         self._products: list[dict[int, int]] = [{}]
+        self._conditions: dict[Comparison, Condition] = {}
         self._number(ONE, weak=True)
 
     def _number(self, factor: Exact, *, weak: bool) -> int:
@@ -106,7 +107,13 @@ class Pairwise:
                 if (a, via) in kept and (via, b) in kept
             ):
                 del kept[a, b]
-        return [
-            Condition(tuple(sorted([(a, -ONE), (b, self._bounds[bound][0])])), not self._bounds[bound][1])
-            for (a, b), bound in kept.items()
-        ]
+        return [self._condition((a, b, bound)) for (a, b), bound in kept.items()]
+
+    def _condition(self, comparison: Comparison) -> Condition:
+        if (known := self._conditions.get(comparison)) is None:
+            a, b, bound = comparison
+            factor, weak = self._bounds[bound]
+            known = self._conditions[comparison] = Condition(
+                tuple(sorted([(a, -ONE), (b, factor)])), not weak
+            )
+        return known

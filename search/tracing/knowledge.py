@@ -8,7 +8,7 @@ from typing import Any
 
 from whacamole.models.numbers.exact import ONE
 from whacamole.models.numbers.ranking import Outcomes
-from whacamole.models.numbers.symbolic import Condition, Terms, added, scaled
+from whacamole.models.numbers.symbolic import Condition, Terms, added, alone, scaled
 from whacamole.search.lp.pairwise import Comparison, Matrix, Pairwise
 from whacamole.search.lp.region import Region
 
@@ -62,6 +62,14 @@ class Reasoner:
 
     def nothing(self, size: int) -> Knowledge:
         return self._set(self._pairwise.free(size), ())
+
+    def descending(self, size: int, heavier: Sequence[int]) -> Knowledge:
+        """The weights in which each of these variables is at least the next."""
+        known = self._given(
+            self.nothing(size), tuple(map(alone, range(size))), [(at, at + 1) for at in heavier]
+        )
+        assert known is not None
+        return known
 
     def question(self, left: Terms, right: Terms) -> Question | bool:
         """Whether left > right: the answer itself if it is the same for all positive weights."""

@@ -6,15 +6,19 @@ question is whether w < w′, or else whether w ≤ w′.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
+from whacamole.models.item import heaviest
 from whacamole.models.numbers.ranking import ranker_of
 from whacamole.models.numbers.symbolic import Weight
 from whacamole.search.tracing.lazy_list import LazyList, in_order
+from whacamole.search.tracing.twins import Unordered, to_be_ordered
 
 _Key = Callable[[Any], Any] | None
 _NOTHING: Any = object()
+_WEIGHT = attrgetter("weight")
 
 
 class _TieKey:
@@ -46,12 +50,23 @@ def _tie_key(key: Any) -> Any:
     return _TieKey(key) if type(key) is tuple and key and type(key[0]) is Weight else key
 
 
+def _heaviest(items: Any, **limits: Any) -> Any:
+    if type(items) is Unordered and not limits.keys() & {"after", "before"}:
+        items = to_be_ordered(items, _WEIGHT)
+    return heaviest(items, **limits)
+
+
 class Orderings:
     def __init__(self, counts: Counter[str], *, lazy_sorting: bool, tie_keys: bool) -> None:
         self._counts, self._lazy_sorting, self._tie_keys = counts, lazy_sorting, tie_keys
+        self.sorts = False
+        """Whether the function mentions `sorted`."""
 
     def stand_in(self, function: object, *, may_be_indexed: bool) -> object:
         """What a plain function is to call in place of this one."""
+        self.sorts |= function is sorted
+        if self._tie_keys and function is heaviest:
+            return _heaviest
         if function is sorted and self._lazy_sorting and may_be_indexed:
             return self._lazily_sorted
         if self._tie_keys and function is sorted:
@@ -68,15 +83,15 @@ class Orderings:
         self._counts["tie-keys"] += 1
         return [_tie_key(each) for each in keys]
 
-    def _sorted(self, values: Iterable[Any], /, *, key: _Key = None, reverse: Any = False) -> Any:
-        values = [*values]
+    def _sorted(self, values: Any, /, *, key: _Key = None, reverse: Any = False) -> Any:
+        values = [*(to_be_ordered(values, key) if type(values) is Unordered else values)]
         if key is None and not (values and type(values[0]) is tuple):
             values.sort(reverse=reverse)
             return values
         return in_order(values, self._keys(values, key), reverse)
 
-    def _lazily_sorted(self, values: Iterable[Any], /, *, key: _Key = None, reverse: Any = False) -> Any:
-        values = [*values]
+    def _lazily_sorted(self, values: Any, /, *, key: _Key = None, reverse: Any = False) -> Any:
+        values = [*(to_be_ordered(values, key) if type(values) is Unordered else values)]
         keys = self._keys(values, key)
         if len(keys) > 2 and type(reverse) is bool and (ranker := ranker_of(keys)):
             self._counts["lazy-sorting"] += 1
@@ -89,6 +104,8 @@ class Orderings:
         def extreme(*values: Any, key: _Key = None, **default: Any) -> Any:
             if key is None:
                 return function(*values, **default)
+            if len(values) == 1 and type(values[0]) is Unordered:
+                values = (to_be_ordered(values[0], key),)
             if len(values) != 1 or default:
                 return function(*values, key=lambda value: _tie_key(key(value)), **default)
             # A loop in Python calls the key far more quickly than the built-in does.

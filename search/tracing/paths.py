@@ -16,6 +16,7 @@ from whacamole.models.numbers.symbolic import Terms, Weight, alone
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, UnsupportedMemoryError, freeze, thaw
 from whacamole.search.tracing.knowledge import Knowledge, Question, Reasoner
+from whacamole.search.tracing.twins import Unordered
 from whacamole.search.tracing.view import View
 
 MOST_COMPARISONS = 100_000
@@ -49,6 +50,7 @@ class _Tracer(Protocol):
     merge: bool
     whole_outcomes: bool
     is_plain: bool
+    orders_twins: bool
     counts: Counter[str]
     forks: Counter[str]
     forks_unsampled: int
@@ -118,6 +120,7 @@ class Trace(Ranker):
         self.items = [self._item(variable) for variable in range(view.size)]
         self._active: Pending = tuple(self.items[: len(view.is_pending)])
         self._pending = tuple(item for item, on in zip(self._active, view.is_pending, strict=True) if on)
+        self._shown: Any = Unordered(self._pending) if tracer.orders_twins else self._pending
         self._upcoming: Pending | None = None
         if view.arrives_in is not None:
             for item, steps in zip(self._active, view.arrives_in, strict=True):
@@ -148,7 +151,7 @@ class Trace(Ranker):
         """Breaks the cycles with the items, so that no collection is needed to free them."""
         self._tracer.counts["paths"] += self._paths
         self._tracer.counts["merge-cells"] += self._merges
-        self.items, self._active, self._pending, self._upcoming = [], (), (), None
+        self.items, self._active, self._pending, self._shown, self._upcoming = [], (), (), (), None
 
     def moment(self, sign: int, offset: int) -> Moment:
         """One that was left in memory, where it counts from the last call."""
@@ -234,7 +237,7 @@ class Trace(Ranker):
         frozen = self._view.memory
         try:
             memory = thaw(frozen, self.items, self) if frozen is not EMPTY_MEMORY else {}
-            result = self._algorithm.call(self._pending, memory, self._active, self._step, self._upcoming)
+            result = self._algorithm.call(self._shown, memory, self._active, self._step, self._upcoming)
             choice = self._tracer.read(result, self._pending, self._variable_of)
             decision = Decision(choice, freeze(memory, self._variable_of) if memory else EMPTY_MEMORY)
         except _Abort:

@@ -4,6 +4,7 @@ The result is a decision table: disjoint convex cells of weights, which cover al
 with the algorithm's choice and next memory.
 """
 
+import pickle
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -16,11 +17,15 @@ from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, holds_moment
 from whacamole.search.tracing.knowledge import Reasoner
 from whacamole.search.tracing.orderings import Orderings
+from whacamole.search.tracing.parcels import parcel_of
 from whacamole.search.tracing.paths import LAST_CALL, ChoiceReader, Decision, StandInError, Trace
 from whacamole.search.tracing.plain import plain_copy
 from whacamole.search.tracing.view import View, view_of
 
-__all__ = ["Cell", "ChoiceReader", "Decision", "StepIsReadError", "Tracer", "View", "view_of"]
+__all__ = ["Cell", "ChoiceReader", "Decision", "StartAgainError", "Tracer", "View", "view_of"]
+
+# With fewer, to trace a view is about as quick as to send its table.
+_PATHS_WORTH_SENDING = 4
 
 
 class Cell(NamedTuple):
@@ -28,8 +33,8 @@ class Cell(NamedTuple):
     decision: Decision
 
 
-class StepIsReadError(Exception):
-    """A function needs the number of the step, which the position has forgotten under `relative-steps`."""
+class StartAgainError(Exception):
+    """A function does what a pruning rule took it not to do. The argument is that rule's name."""
 
 
 class Tracer:
@@ -38,7 +43,8 @@ class Tracer:
     relative-steps: a function that keeps the numbers of steps in its memory often uses only their
     differences. It is given stand-ins, which its memory keeps as distances from the call. From then on a
     position need not know the step, and stands for the same situation at any time. If a call then asks for
-    more than a difference, `StepIsReadError` says that the search must start again without this rule.
+    more than a difference, `StartAgainError` says that the search must start again without this rule.
+    The same goes for twins-in-order, if a call reads the order of `pending`.
     """
 
     def __init__(
@@ -50,6 +56,7 @@ class Tracer:
         lazy_sorting: bool = True,
         tie_keys: bool = True,
         relative_steps: bool = False,
+        twins_in_order: bool = False,
         read: ChoiceReader | None = None,
     ) -> None:
         self.algorithm, self.merge, self.whole_outcomes = algorithm, merge, whole_outcomes
@@ -61,6 +68,9 @@ class Tracer:
         """By the user's line, from samples."""
         self.forks_unsampled = 0
         self._tables: dict[View, tuple[Cell, ...]] = {}
+        self._unsent: list[View] = []
+        self._heard: dict[View, tuple[Cell, ...]] = {}
+        self._conditions: dict[tuple[Condition, ...], tuple[Condition, ...]] = {}
         self._shapes: dict[tuple[Any, ...], tuple[Any, ...]] = {EMPTY_MEMORY.shape: EMPTY_MEMORY.shape}
         orderings = Orderings(self.counts, lazy_sorting=lazy_sorting and whole_outcomes, tie_keys=tie_keys)
         function = plain_copy(algorithm.function, algorithm.constants, orderings.stand_in)
@@ -70,9 +80,16 @@ class Tracer:
         self._counts_steps = (
             relative_steps and self.is_plain and algorithm.reads_step and algorithm.has_memory
         )
+        sees_more = algorithm.reads_active or algorithm.reads_upcoming
+        self.orders_twins = (
+            twins_in_order and tie_keys and self.is_plain and orderings.sorts and not sees_more
+        )
 
     def megabytes(self) -> float:
-        return self.reasoner.megabytes() + (1500 * len(self._tables) + 100 * self.counts["cells"]) / 1e6
+        return (
+            self.reasoner.megabytes()
+            + (1500 * len(self._tables) + 3000 * len(self._heard) + 100 * self.counts["cells"]) / 1e6
+        )
 
     def _read_pick(self, result: object, pending: Pending, variable_of: Callable[[Item], int]) -> int | None:
         pick = self.algorithm.pick(result, pending)
@@ -82,10 +99,37 @@ class Tracer:
         any_deadlines = view if view.deadlines is None else view._replace(deadlines=())
         if (table := self._tables.get(view) or self._tables.get(any_deadlines)) is None:
             began = time.thread_time()
-            table, read_deadline = self._traced(view)
-            self._tables[view if read_deadline else any_deadlines] = table
-            self.counts.update(views=1, cells=len(table))
+            table = self._adopted(view) or self._adopted(any_deadlines)
+            if not table:
+                paths = self.counts["paths"]
+                table, read_deadline = self._traced(view)
+                self._tables[key := view if read_deadline else any_deadlines] = table
+                if self.counts["paths"] >= paths + _PATHS_WORTH_SENDING:
+                    self._unsent.append(key)
+                self.counts["views"] += 1
+            self.counts["cells"] += len(table)
             self.seconds += time.thread_time() - began
+        return table
+
+    def parcel(self) -> bytes | None:
+        """The tables that have been traced here since this was last asked, for another process to `hear`."""
+        views = self._unsent[:]
+        del self._unsent[: len(views)]
+        return parcel_of([(view, self._tables[view]) for view in views]) if views else None
+
+    def hear(self, parcel: bytes) -> None:
+        self._heard.update(pickle.loads(parcel))
+
+    def _adopted(self, view: View) -> tuple[Cell, ...] | None:
+        """A table from another process, with equal parts made one object as in those traced here."""
+        if not (self._heard and (heard := self._heard.pop(view, None))):
+            return None
+        table = self._tables[view] = tuple(
+            [
+                Cell(self._conditions.setdefault(rows, rows), self._shared(decision))
+                for rows, decision in heard
+            ]
+        )
         return table
 
     def _traced(self, view: View) -> tuple[tuple[Cell, ...], bool]:
@@ -93,22 +137,25 @@ class Tracer:
         if self._plain:
             with suppress(StandInError):
                 return self._table(view, self._plain, counts_steps=self._counts_steps)
+        if self.orders_twins:
+            raise StartAgainError("twins-in-order")
         if self._counts_steps:
             with suppress(StandInError):
                 return self._table(view, self.algorithm, counts_steps=True)
             if view.step < 0:
-                raise StepIsReadError
+                raise StartAgainError("relative-steps")
         return self._table(view, self.algorithm, counts_steps=False)
 
     def _table(
         self, view: View, algorithm: Algorithm, *, counts_steps: bool
     ) -> tuple[tuple[Cell, ...], bool]:
         trace, conditions = Trace(self, view, algorithm, counts_steps=counts_steps), self.reasoner.conditions
-        pieces = trace.pieces(self.reasoner.nothing(view.size))
+        pieces = trace.pieces(self.reasoner.descending(view.size, view.twins))
         trace.close()
         shared = [(self._shared(decision), parts) for decision, parts in pieces]
         cells = [Cell(conditions(known), decision) for decision, parts in shared for known in parts]
         self.counts["relative-steps"] += view.step < 0
+        self.counts["twins-in-order"] += len(view.twins)
         return tuple(cells), trace.read_deadline
 
     def _shared(self, decision: Decision) -> Decision:

@@ -20,6 +20,8 @@ class View(NamedTuple):
     """By variable, where weights are concrete."""
     arrives_in: tuple[int, ...] | None = None
     """For each item shown, if upcoming ones are shown too."""
+    twins: tuple[int, ...] = ()
+    """The variables that are known to weigh at least as much as the next one: see twins.py."""
 
     @property
     def size(self) -> int:

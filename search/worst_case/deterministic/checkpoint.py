@@ -23,9 +23,10 @@ from whacamole.search.game.scenario import Find, Part, Peak
 from whacamole.search.worst_case.deterministic.frontier import Frontier
 from whacamole.search.worst_case.deterministic.lemmas import Lemma, Lemmas
 
-FORMAT = 2
+FORMAT = 3
 RENUMBERING = ("lazy-sorting", "tie-keys", "relative-steps")
 """The pruning rules that change the numbers of moves, and that format 1 does not know."""
+_NEW_IN_FORMAT_3 = ("twins-in-order",)
 _RULES = "set of pruning rules"
 _SAVE_EVERY_SECONDS = 2.0
 _DIGEST = re.compile("[0-9a-f]{64}")
@@ -64,7 +65,7 @@ class Checkpoint:
         if not self._path.exists():
             self.save(Frontier(), lemmas)
         state = self._verified_state()
-        self.without = state.get("without", list(RENUMBERING))
+        self.without = state["without"]
         lemmas.adopt(
             {
                 Lemma(position, items, played, parse_number(ratio)): _parts(parts)
@@ -84,7 +85,7 @@ class Checkpoint:
         try:
             document = json.loads(self._path.read_bytes())
             kind, version = document["kind"], document["format"]
-            if kind == "checkpoint" and version not in (1, FORMAT):
+            if kind == "checkpoint" and version not in (1, 2, FORMAT):
                 raise self._refusal(f"has format {version}, which needs a newer whacamole")
             if kind != "checkpoint" or document["sha256"] != _digest(
                 [document["subject"], document["state"]]
@@ -108,6 +109,8 @@ class Checkpoint:
         for name, value in self._subject.items():
             if stored.get(name) != value:
                 raise self._mismatch(name, document)
+        if version < FORMAT:
+            document["state"]["without"] = [*document["state"].get("without", RENUMBERING), *_NEW_IN_FORMAT_3]
         return document["state"]
 
     def _mismatch(self, name: str, document: Any) -> InputError:

@@ -10,7 +10,7 @@ from typing import Any
 from whacamole.models.errors import InputError, excerpt, option
 from whacamole.models.protocol.fingerprint import python_version
 from whacamole.search.game.problem import Problem
-from whacamole.search.tracing.tracer import StepIsReadError
+from whacamole.search.tracing.tracer import StartAgainError
 from whacamole.search.worst_case.deterministic.checkpoint import numbering_digest
 from whacamole.search.worst_case.deterministic.lemmas import Notes
 from whacamole.search.worst_case.deterministic.workers import Inbox, Order, Report, Workbench
@@ -71,7 +71,7 @@ class Cluster:
             self._bench.lemmas.adopt(notes, replace=True)
             self._inbox.put(report)
         except BaseException as error:
-            self._inbox.put(error if isinstance(error, InputError | StepIsReadError) else _lost(error))
+            self._inbox.put(error if isinstance(error, InputError | StartAgainError) else _lost(error))
         self._futures.discard(future)
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ from whacamole.search.game.scenario import Find, Part
 from whacamole.search.processes import usable_cores
 from whacamole.search.run import Progress, Run
 from whacamole.search.tracing.advice import fork_advice
-from whacamole.search.tracing.tracer import StepIsReadError
+from whacamole.search.tracing.tracer import StartAgainError
 from whacamole.search.worst_case.deterministic.checkpoint import Checkpoint
 from whacamole.search.worst_case.deterministic.cores import Cores
 from whacamole.search.worst_case.deterministic.frontier import Frontier
@@ -48,11 +48,11 @@ class CompiledSearch:
                 self._bench = Workbench(self._problem.without(self._checkpoint.without))
                 self._bench.lemmas = lemmas
         try:
-            try:
-                self._resume(workers, scheduler)
-            except StepIsReadError:
-                self._start_again_without("relative-steps")
-                self._resume(workers, scheduler)
+            while True:
+                try:
+                    return self._resume(workers, scheduler)
+                except StartAgainError as error:
+                    self._start_again_without(*error.args)
         finally:
             if self._checkpoint:
                 self._checkpoint.save(self._frontier, self._bench.lemmas)

@@ -4,7 +4,7 @@ Threads share their tables and lemmas, and walk outside the interpreter's lock. 
 run Python. While that is much of the work, each thread but the first passes its orders on to a process.
 """
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -22,13 +22,19 @@ _SLICE_SECONDS = 0.1
 _WORTH_A_PROCESS_MS = 600
 # Of the time, in Python. Threads queue for the lock well before their shares add up to 1.
 _TOO_MUCH = 0.45
+# For a process that gets no orders.
+_MOST_PARCELS = 256
+
+_Request = tuple[Order, list[Settled], list[bytes]]
+_Answer = tuple[Report, list[Settled], bytes | None]
 
 
 class Cores:
     def __init__(self, size: int, bench: Workbench, inbox: Inbox, run: Run) -> None:
         self.size, self._bench, self._inbox, self._run = size, bench, inbox, run
         self._orders: SimpleQueue[Order | None] = SimpleQueue()
-        self._deputies = [_Deputy(bench, run) for _ in range(min(size - 1, MOST_PROCESSES))]
+        self._deputies = deputies = list[_Deputy]()
+        deputies += [_Deputy(bench, run, deputies) for _ in range(min(size - 1, MOST_PROCESSES))]
         self._python_ms = 0
         self._recent_python_ms = self._recent_ms = 0.0
         for deputy in [*self._deputies, *[None] * (size - len(self._deputies))]:
@@ -72,10 +78,11 @@ class Cores:
 
 
 class _Deputy:
-    """A process with a workbench of its own. The two tell each other of each lemma that they settle."""
+    """A process with a workbench of its own. All tell each other of their lemmas and decision tables."""
 
-    def __init__(self, bench: Workbench, run: Run) -> None:
-        self.process, self._bench, self._run = Process(), bench, run
+    def __init__(self, bench: Workbench, run: Run, everyone: "list[_Deputy]") -> None:
+        self.process, self._bench, self._run, self._everyone = Process(), bench, run, everyone
+        self._parcels: deque[bytes] = deque(maxlen=_MOST_PARCELS)
         self._news: list[Settled] | None = None
         self._is_ready = False
 
@@ -94,25 +101,40 @@ class _Deputy:
             self._run.spawn(self._start)
         if not self._is_ready:
             return None
+        self._hand_round(self._bench.tables.game.tracer.parcel(), None)
+        parcels = [self._parcels.popleft() for _ in range(len(self._parcels))]
         try:
-            answer: tuple[Report, list[Settled]] = self.process.ask((order, lemmas.take(self._news)))
+            answer: _Answer = self.process.ask((order, lemmas.take(self._news), parcels))
         except ProcessError:
             self._is_ready = False
             return None
-        lemmas.hear(answer[1], self._news)
-        answer[0].counts["parts-in-processes"] += 1
-        return answer[0]
+        report, verdicts, parcel = answer
+        lemmas.hear(verdicts, self._news)
+        if parcel:
+            self._bench.tables.game.tracer.hear(parcel)
+            self._hand_round(parcel, self)
+        report.counts["parts-in-processes"] += 1
+        return report
+
+    def _hand_round(self, parcel: bytes | None, author: "_Deputy | None") -> None:
+        for deputy in self._everyone:
+            if parcel and deputy is not author:
+                deputy._parcels.append(parcel)
 
 
-def _deputy_for(problem: Problem, digest: str) -> Callable[[tuple[Order, list[Settled]]], object]:
+def _deputy_for(problem: Problem, digest: str) -> Callable[[_Request], _Answer]:
     """Runs in the process."""
     if numbering_digest(problem) != digest:
         raise ProcessError
     bench = Workbench(problem)
     news = bench.lemmas.subscribe()
 
-    def answer(request: tuple[Order, list[Settled]]) -> tuple[Report, list[Settled]]:
-        bench.lemmas.hear(request[1], news)
-        return bench.carry_out(request[0], _SLICE_SECONDS, check=lambda: None), bench.lemmas.take(news)
+    def answer(request: _Request) -> _Answer:
+        order, verdicts, parcels = request
+        bench.lemmas.hear(verdicts, news)
+        for parcel in parcels:
+            bench.tables.game.tracer.hear(parcel)
+        report = bench.carry_out(order, _SLICE_SECONDS, check=lambda: None)
+        return report, bench.lemmas.take(news), bench.tables.game.tracer.parcel()
 
     return answer

@@ -52,8 +52,10 @@ class PositionKeys:
         phase, board, pending_for, (shape, items), *rest = position
         if not (known := self._shapes.get(id(shape))):
             known = self._shapes[id(shape)] = repr(shape), shape
-        # Stored checkpoints name positions without the last two fields, which most games never use.
-        tail = repr(rest[:-2] if rest[-2:] == [0, EMPTY_MEMORY] else rest)[1:-1]
+        # Stored checkpoints name positions without the last fields, which most games never use.
+        if not position.is_fresh:
+            del rest[-3 if rest[-3:-1] == [0, EMPTY_MEMORY] else -1 :]
+        tail = repr(rest)[1:-1]
         memory = f"Frozen(shape={known[0]}, items={items})"
         text = f"({self._text(phase)}, {self._text(board)}, {pending_for}, {memory}, {tail})"
         return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()

@@ -53,7 +53,7 @@ class Workbench:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.tables, self.lemmas = Tables(problem.game(may_forget_step=True)), Lemmas()
+        self.tables, self.lemmas = Tables(problem.game(may_start_again=True)), Lemmas()
         self._sieve = Sieve(problem) if problem.variant.own else None
         self._own = threading.local()
         self.processes = 1
@@ -70,7 +70,7 @@ class Workbench:
             > problem.cache_megabytes / self.processes
         ):
             # Routes mean the same in fresh tables, so nothing is lost but the time to fill them again.
-            self.tables = Tables(problem.game(may_forget_step=True))
+            self.tables = Tables(problem.game(may_start_again=True))
             self._sieve = self._sieve and Sieve(problem)
             self.lemmas.forget_cheap()
         driver: Driver | None = getattr(self._own, "driver", None)

@@ -256,10 +256,10 @@ def test_stats_say_where_the_time_went():
     result = run_json(*search, "--stats")
     assert result["ratio"]["exact"] == str(PHI)
     assert "counts" not in run_json(*search)
-    cells, positions, nodes = (result["counts"][name] for name in ("cells", "positions", "nodes"))
+    cells, positions = (result["counts"][name] for name in ("cells", "positions"))
     lines = run(*search, "--stats").stdout.splitlines()[-4:]
     assert [line.split()[0] for line in lines] == ["tracing", "building", "walking", "pruning"]
-    assert [line.split()[3] for line in lines[:3]] == [f"{count:,}" for count in (cells, positions, nodes)]
+    assert [line.split()[3] for line in lines[:2]] == [f"{count:,}" for count in (cells, positions)]
 
 
 def sorts_everything(pending):

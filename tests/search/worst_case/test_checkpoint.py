@@ -118,7 +118,7 @@ def test_a_checkpoint_of_another_search_is_refused_and_kept(tmp_path, other, cau
         (lambda text: "", "damaged"),
         (lambda text: "[1, 2]", "damaged"),
         (lambda text: text.replace('"attained": false', '"attained": true'), "damaged"),
-        (lambda text: text.replace('"format": 2', '"format": 3'), "newer"),
+        (lambda text: text.replace('"format": 3', '"format": 4'), "newer"),
     ],
 )
 def test_a_damaged_checkpoint_is_refused_and_kept(tmp_path, damage, cause):
@@ -196,7 +196,7 @@ def test_a_lemma_is_stored_under_the_digest_of_its_positions_text():
     game = Game(load_algorithm(rule), parse_variant("packets+speed2"), reach=2)
     reached, keys = [game.start], PositionKeys()
     for position in reached:
-        fields = tuple(position) if position.turn else position[:-2]
+        fields = position[:13] if position.turn else position[:11]
         assert keys.of(position) == hashlib.blake2b(repr(fields).encode(), digest_size=16).hexdigest()
         reached += [move.target for move in game.moves(position) if len(reached) < 300]
     assert any(position.turn for position in reached)

@@ -99,6 +99,7 @@ WHERE_IT_APPLIES = {
     "whole-outcomes": ("modified-greedy", "packets", 3),
     "lazy-sorting": (sorting_greedy, "fifo", 3),
     "tie-keys": (sorting_greedy, "fifo", 3),
+    "twins-in-order": (sorting_greedy, "packets", 3),
     "relative-steps": (sorting_greedy, "fifo", 3),
 }
 

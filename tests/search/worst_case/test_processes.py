@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pytest
 
 from whacamole import AlgorithmError, heaviest, worst_case
+from whacamole.models.protocol.loading import load_algorithm
 from whacamole.search.tracing import tracer
 from whacamole.search.worst_case.deterministic import cores
 from whacamole.search.worst_case.randomized import shares
@@ -59,6 +60,32 @@ def test_a_function_that_cannot_be_imported_is_searched_in_a_process_too():
     shared = worst_case(rule, workers=2, **SIZE)
     assert shared.counts["parts-in-processes"] > 0
     assert shared == worst_case(rule, workers=1, **SIZE)
+
+
+def test_a_table_from_another_process_is_not_traced_again():
+    def rule(pending, memory):
+        memory["bar"] = Fraction(2, 3) * heaviest(pending).weight, pending[-1]
+        return next(item for item in pending if item.weight >= memory["bar"][0])
+
+    here, there = (tracer.Tracer(load_algorithm(rule)) for _ in range(2))
+    table = there.cells(view := tracer.View((True,) * 4, deadlines=(1, 1, 2, 3)))
+    here.hear(there.parcel())
+    assert here.cells(view._replace(deadlines=(1, 2, 2, 2))) == table
+    assert (here.counts["paths"], here.parcel(), there.parcel()) == (0, None, None)
+
+
+class Note(NamedTuple):
+    top: object
+
+
+def test_a_table_that_holds_a_users_class_is_not_sent():
+    def rule(pending, memory):
+        memory["note"] = Note(heaviest(pending))
+        return memory["note"].top
+
+    there = tracer.Tracer(load_algorithm(rule))
+    there.cells(tracer.View((True,) * 4))
+    assert there.parcel() is None
 
 
 def with_records():

@@ -1,0 +1,66 @@
+"""twins-in-order: for a function that only sorts `pending` by weight, twins may as well come heaviest first.
+
+Twins are packets with the same arrival and the same deadline. They stand next to each other in `pending`.
+Take any instance, and sort some twins by falling weight, leaving equal ones in their order. OPT stays the
+same. So does the order of any two packets, unless they are twins of different weights. A stable sort whose
+key tells such twins apart therefore gives the same list as before, and `max` and `min` the same packet.
+
+A function that uses `pending` only in these ways, or for `len` and `in`, thus runs alike on both instances,
+step by step. It is enough to search the second. Six packets with deadlines up to 6 then come in 46,656
+orders, and not in 332,640. No packet arrives at another time, so `late-arrivals` is not disturbed.
+
+The function is given a stand-in for `pending` in every call, on which any other use is an error.
+"""
+
+from operator import attrgetter
+from types import CodeType, FunctionType
+from typing import Any, NoReturn
+
+from whacamole.models.item import Pending
+from whacamole.models.numbers.symbolic import Weight
+
+
+class Unordered:
+    __slots__ = ("_checked", "_items")
+
+    def __init__(self, items: Pending) -> None:
+        self._items = items
+        self._checked: set[CodeType] = set()
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __contains__(self, item: object) -> bool:
+        return item in self._items
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise TypeError("the order of `pending` is read")
+
+    __eq__ = __hash__ = __repr__ = _refuse
+
+
+def to_be_ordered(pending: Unordered, key: Any) -> Pending:
+    """The items, for a stand-in that orders them by `key`."""
+    code = key.__code__ if type(key) is FunctionType else None
+    if code not in pending._checked:
+        if not (_sees_one_item(code) if code else type(key) is attrgetter):
+            pending._refuse()
+        if not all(_tells_weights_apart(key(item)) for item in pending._items):
+            pending._refuse()
+        if code:
+            pending._checked.add(code)
+    return pending._items
+
+
+def _sees_one_item(code: CodeType) -> bool:
+    """Such a key can reach nothing that changes, so it cannot tell in which order it is called."""
+    is_closed = not (code.co_freevars or any(type(each) is CodeType for each in code.co_consts))
+    takes_one = (code.co_argcount, code.co_kwonlyargcount) == (1, 0)
+    return is_closed and takes_one and set(code.co_names) <= {"weight", "deadline"}
+
+
+def _tells_weights_apart(key: object) -> bool:
+    """Twins have the same deadline, so a multiple of the weight is the same multiple for both."""
+    parts = key if type(key) is tuple else (key,)
+    has_weight = any(type(part) is Weight and part.terms for part in parts)
+    return has_weight and all(type(part) in (int, Weight) for part in parts)
