@@ -12,7 +12,7 @@ from whacamole.models.errors import InputError, command, excerpt, option
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.constants import titled
 from whacamole.models.protocol.loading import AlgorithmLike, function_in, load_algorithm
-from whacamole.models.protocol.spelling import unprimed
+from whacamole.models.protocol.spelling import normalized
 from whacamole.models.variants import Variant, joined
 from whacamole.models.variants.own import Own
 
@@ -41,12 +41,12 @@ def _left_out(algorithm: Algorithm, document: Document) -> set[str]:
     that they never do."""
     if not algorithm.places:
         return set()
-    names = "\n".join(unprimed(each["state"].text()) for each in document["states"].entries())
+    names = "\n".join(normalized(each["state"].text()) for each in document["states"].entries())
     found = algorithm.findings()
     return {
         label
         for label in algorithm.places - (found.changed - found.idle)
-        if unprimed(f" {label}=") not in names
+        if normalized(f" {label}=") not in names
     }
 
 

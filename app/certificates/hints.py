@@ -11,7 +11,7 @@ from whacamole.checker.upper.induction import Induction, state_name
 from whacamole.checker.upper.sums import Case, Evidence, Fact, Multipliers, is_obvious
 from whacamole.checker.upper.theorem import PROGRAM_FORMAT, Theorem, claimed, listed_cones, verify
 from whacamole.models.instance import default_name
-from whacamole.models.protocol.spelling import spelled, unprimed
+from whacamole.models.protocol.spelling import normalized, spelled
 from whacamole.models.tracing.traced import TracedProgram
 
 
@@ -22,7 +22,7 @@ def completed(
 
     It raises `Rejected` if the cones are no invariant of the function.
     """
-    cones = listed_cones(outline["states"], unprimed)
+    cones = listed_cones(outline["states"], normalized)
     with suppress(Rejected):
         document = _document(outline, cones, program, Refuter(), heed)
         return document, verify(Field(document))

@@ -27,10 +27,10 @@ from whacamole.models.protocol.constants import (
     passed,
     settings_text,
 )
-from whacamole.models.protocol.doubts import state_assumption, text_assumption, variable
+from whacamole.models.protocol.doubts import listed, state_assumption, text_assumption, variable
 from whacamole.models.protocol.mistakes import cause_and_remedy
 from whacamole.models.protocol.origin import is_users_file, package_of, short_path
-from whacamole.models.protocol.outside.guard import Guard, listed
+from whacamole.models.protocol.outside.guard import Guard
 from whacamole.models.protocol.schedulers import Scheduler, picking_function, picking_method
 from whacamole.models.protocol.source import Kind
 from whacamole.models.protocol.trial import Findings, Trial

@@ -1,7 +1,8 @@
 """Collects what a function uses beyond the list of what is safe, and words each as an assumption."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from logging import Logger
+from logging import Logger, root
 
 from whacamole.models.protocol import safe
 from whacamole.models.protocol.source import Kind, Use
@@ -14,14 +15,16 @@ class Doubts:
     def __init__(self, usage: Usage) -> None:
         self._usage = usage
         self._foreign: dict[str, str] = {}
-        self._has_logger = "logging" in usage.by_name
+        self.loggers: list[Logger] = [root] if "logging" in usage.by_name else []
         self.defined = set(usage.set_attributes)
         """The attributes of the user's own objects."""
         self.text_makers: set[str] = set()
         """The variables that hold `str` and its like."""
         self.wide_errors: list[str] = []
         """The variables that hold an error which is not safe to catch."""
-        self.has_template = any("%" in text for text in usage.texts)
+        self.catches = "except" in usage.named(Kind.OPERATOR)
+        self.has_template = False
+        """Whether a variable leads to a string with `%` in it."""
 
     def library(self, name: str, path: str) -> None:
         """An empty `name` is that of a part of something that is in doubt itself."""
@@ -29,7 +32,7 @@ class Doubts:
             self._foreign.setdefault(name, variable(path))
 
     def logger(self, name: str, logger: Logger) -> None:
-        self._has_logger = True
+        self.loggers.append(logger)
         for method in sorted(self._usage.attributes - safe.LOGGING):
             if callable(getattr(logger, method, None)) and not method.startswith("__"):
                 self.library(method, f"{name}.{method}")
@@ -56,27 +59,29 @@ class Doubts:
 
     def _wide_catches(self) -> list[str]:
         usage = self._usage
-        catches = "except" in usage.named(Kind.OPERATOR) or "suppress" in usage.by_name
         bare = [place_of(use) for use in usage.uses if use[:2] == (Kind.OPERATOR, "except:")]
-        return [*bare, *filter(None, map(usage.place, self.wide_errors if catches else ()))]
+        return [*bare, *filter(None, map(usage.place, self.wide_errors if self.catches else ()))]
 
     @cached_property
     def texts(self) -> list[str]:
         """The places where text is made that may do more than be shown."""
         usage = self._usage
-        if not (making := list(filter(self._makes_text, usage.uses))):
-            return []
-        outputs = {"isinstance", "print", *(safe.LOGGING if self._has_logger else ())}
+        outputs = {"isinstance", "print", *(safe.LOGGING if self.loggers else ())}
         outputs -= {code.co_name for code, _ in usage.codes}
         # Where an error is caught, its message can be read.
         outputs |= set() if "args" in usage.attributes else {"raise"}
-        return list(
-            dict.fromkeys(place_of(use) for use in making if not safe.is_only_shown(use, frozenset(outputs)))
-        )
 
-    def _makes_text(self, use: Use) -> bool:
+        def unshown(uses: Iterable[Use]) -> list[Use]:
+            return [use for use in uses if not safe.is_only_shown(use, frozenset(outputs))]
+
+        templates = (use for use in usage.uses if use.kind is Kind.TEXT and "%" in use.name)
+        has_template = "%" in usage.named(Kind.OPERATOR) and (self.has_template or bool(unshown(templates)))
+        making = (use for use in usage.uses if self._makes_text(use, has_template=has_template))
+        return list(dict.fromkeys(map(place_of, unshown(making))))
+
+    def _makes_text(self, use: Use, *, has_template: bool) -> bool:
         if use.kind is Kind.OPERATOR:
-            return use.name == "format" or (use.name == "%" and self.has_template)
+            return use.name == "format" or (use.name == "%" and has_template)
         is_method = use.kind is Kind.ATTRIBUTE and use.name in ("format", "format_map")
         return is_method or (use.kind is not Kind.TEXT and use.name in self.text_makers)
 
@@ -98,3 +103,7 @@ def state_assumption(place: str, label: str) -> str:
 def variable(label: str) -> str:
     """As the user's code spells it."""
     return label.partition("[")[0].replace("'", "").replace("()", "").removesuffix(".__dict__")
+
+
+def listed(labels: Iterable[str]) -> str:
+    return " and ".join(f"`{name}`" for name in sorted(set(map(variable, labels))))

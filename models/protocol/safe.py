@@ -49,7 +49,7 @@ _FUNCTIONS = {
     "whacamole.models.plan": "contenders plan",
     # 2. Output, which nothing on this list can read back.
     "logging": " ".join(LOGGING),
-    "sys": "stderr stdout",
+    "sys": "",
     # 3. Chance. A call that moves a generator on is refused, and one that seeds its own is repeatable.
     "random": "Random",
 }
@@ -89,7 +89,7 @@ def is_safe(value: object) -> bool:
         return getattr(builtins, value.__name__, None) is value
     if isinstance(value, types.MethodDescriptorType | types.WrapperDescriptorType):
         return value.__objclass__ in _VALUES and is_safe_attribute(value.__name__, ())
-    return (kind.__module__, kind.__name__) == ("numpy", "ndarray") or any(
+    return any(
         value is getattr(sys.modules[module], name, _ALL)
         for module in _FUNCTIONS.keys() & sys.modules.keys()
         for name in _listed(module)
@@ -115,8 +115,16 @@ def is_safe_attribute(name: str, defined: Collection[str]) -> bool:
     """6. A public attribute, one that the user's code has `defined`, or an operator by its name. Any other
     may lead inside a symbol, an item or the interpreter."""
     if name.startswith("__") and name.endswith("__"):
-        return name in ("__init__", "__name__", "__post_init__") or callable(getattr(operator, name, None))
+        return name in ("__init__", "__name__", "__post_init__") or callable(vars(operator).get(name))
     return name in defined or not (name.startswith("_") or name in _INSIDES)
+
+
+def is_safe_as_used(value: object, ways: set[str]) -> bool:
+    """For what is safe only in these `ways`: a stream that is written to, `attrgetter` of a name that is
+    spelt out and so judged by 6, and the class of the user's own object."""
+    if value is sys.stdout or value is sys.stderr:
+        return ways <= {"", ".flush", ".write"}
+    return (value is operator.attrgetter and ways == {'("")'}) or (value is type and ways == {"(self)"})
 
 
 def is_safe_to_catch(error: type) -> bool:

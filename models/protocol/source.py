@@ -12,6 +12,7 @@ from types import CodeType
 from typing import NamedTuple
 
 _FILLERS = ("EXTENDED_ARG", "PUSH_NULL", "PRECALL", "NOP", "NOT_TAKEN")
+_CONSTANTS = ("LOAD_CONST", "LOAD_SMALL_INT")
 _FORMATTING = ("FORMAT_", "CONVERT_VALUE", "BUILD_INTERPOLATION")
 _ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR", "IMPORT_FROM")
 
@@ -62,9 +63,9 @@ def _named(step: dis.Instruction, before: dis.Instruction, code: CodeType) -> li
     names = [each for each in values if isinstance(each, str)]
     if operation.startswith(_FORMATTING):
         return [(Kind.OPERATOR, "format")]
-    if operation == "BINARY_OP" and step.argrepr in ("%", "%="):
+    if operation == "BINARY_OP" and step.argrepr in ("%", "%=") and before.opname not in _CONSTANTS:
         return [(Kind.OPERATOR, "%")]
-    if operation == "MATCH_CLASS" or (operation == "IS_OP" and before.opname != "LOAD_CONST"):
+    if operation == "MATCH_CLASS" or (operation == "IS_OP" and before.opname not in _CONSTANTS):
         return [(Kind.OPERATOR, "is" if operation == "IS_OP" else "case")]
     if operation.startswith(("CHECK_EXC_MATCH", "CHECK_EG_MATCH")):
         return [(Kind.OPERATOR, "except")]

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 
-def unprimed(name: str) -> str:
-    """Primes tell apart places outside `memory` that have the same label. Releases differ in them."""
-    return re.sub(r"(?<=[\w)\]])'+(?=[\[.=(])", "", name)
+def normalized(name: str) -> str:
+    """Releases differ in the order of the places outside `memory`, and in the primes on their labels."""
+    first, *details = re.split(r" (?=[\w.\[\]():]+=)", re.sub(r"(?<=[\w)\]])'+(?=[\[.=(])", "", name))
+    return " ".join([first, *sorted(details)])
 
 
 def spelled(memory: tuple[Any, ...], names: Sequence[str]) -> str:

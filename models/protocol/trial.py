@@ -24,7 +24,8 @@ _MOST_VALUES = 12
 _LONGEST_VALUE = 4000
 """So does one whose shape has a longer text."""
 _MOST_QUESTIONS = 20_000
-_MOVES_PER_FORM = 8
+_MOVES_PER_FORM = 6
+_NUDGES = (ONE, Exact(999, 1000), Exact(1001, 1000))
 _WEIGHTS = (1, 2, 3, 4, 5, 6, 7, 9, 12, 20, 100)
 
 Call = Callable[[Pending, Memory, Pending, int, Pending, frozenset[str]], object]
@@ -108,10 +109,10 @@ class Trial:
 
 
 def _on_the_line(instance: _Instance, step: int, form: Terms) -> Iterator[_Instance]:
-    """The instance up to that step, with one weight moved so that the form is 0."""
+    """The instance up to that step, with one weight moved so that the form is 0, or just beside it."""
     weights = [weight for weight, _, _ in instance]
-    for at, factor in form[:2]:
-        if (weight := weights[at] - value_at(form, weights) / factor) > 0:
+    for (at, factor), nudge in product(form[:2], _NUDGES):
+        if (weight := nudge * (weights[at] - value_at(form, weights) / factor)) > 0:
             moved = (*instance[:at], (weight, *instance[at][1:]), *instance[at + 1 :])
             yield tuple(item for item in moved if item[1] <= step + 1)
 

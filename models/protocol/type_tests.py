@@ -54,7 +54,7 @@ def stand_in_for(value: object) -> object | None:
 
 
 @contextmanager
-def refusals(watched: Collection[CodeType]) -> Iterator[list[str]]:
+def refused_tests(watched: Collection[CodeType]) -> Iterator[list[str]]:
     """Afterwards the list has the place of any test that was refused.
 
     The `watched` code may have a test without a stand-in, such as `case float()`. That reads `__class__`.

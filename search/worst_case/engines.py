@@ -20,7 +20,8 @@ from whacamole.search.worst_case.witness import witness
 
 ENGINES = ("compiled", "milp")
 ITEMS_WITH_ALL_STATE = 5
-"""Up to this size even a counter, log or cache is followed as memory, so nothing is assumed of it."""
+"""Up to this size even a counter, log or cache is followed as memory, so nothing is assumed of it. On
+packets, which have far more histories, it is one item less."""
 
 
 @dataclass
@@ -51,8 +52,21 @@ class BoundedSearch:
             problem = replace(
                 problem, pruning=replace(problem.pruning, earliest_first=False, best_schedule=False)
             )
-        if problem.items <= ITEMS_WITH_ALL_STATE:
-            problem = problem.setting_aside([None, None])
+        small = ITEMS_WITH_ALL_STATE - problem.variant.base.shows_deadlines
+        whole = problem.setting_aside([None, None])
+        if problem.items <= small:
+            return self._found(whole)
+        found = self._found(problem)
+        if found.complete and any(each.aside != each.findings().unfit for each in problem.players):
+            # Small instances, if the variant has any, may show that what was set aside steers after all.
+            is_beaten, smaller = False, replace(whole, items=small, steps=min(problem.steps, 2 * small))
+            with suppress(InputError):
+                is_beaten = replace(self, scheduler=None, checkpoint=None)._found(smaller).ratio > found.ratio
+            if is_beaten:
+                return replace(self, checkpoint=None)._found(whole)
+        return found
+
+    def _found(self, problem: Problem) -> WorstCase:
         if path := self.checkpoint:
             problem = self.run.result_of(partial(as_stored, problem, path)) or problem
         self.run.finishes(lambda: self._search(problem))

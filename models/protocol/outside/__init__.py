@@ -1,2 +1,1 @@
-"""What a user's function does outside the protocol. Whatever a call changes there becomes part of its memory,
-and a random draw is refused."""
+"""State that a user's function keeps outside `memory`. Whatever a call changes there becomes memory too."""

@@ -6,30 +6,24 @@ program had built, and every engine sees all the state there is.
 """
 
 import itertools
-import logging
 import os
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager
 from operator import is_
-from typing import Any, Protocol
+from typing import Any
 
 from whacamole.models.errors import AlgorithmError, InputError
 from whacamole.models.item import Memory
-from whacamole.models.protocol.doubts import variable
+from whacamole.models.protocol.doubts import listed, variable
 from whacamole.models.protocol.memory import OUTSIDE, Changes, Unthawed, count_arguments
-from whacamole.models.protocol.outside.chance import draws, find_draw
+from whacamole.models.protocol.muting import muted
 from whacamole.models.protocol.outside.reach import reach_of
-from whacamole.models.protocol.source import Kind, nested
-from whacamole.models.protocol.type_tests import refusals
+from whacamole.models.protocol.refusals import Refusals, Subject
 
 # Several algorithms may reach the same places, so all of them take turns.
 _turn = threading.RLock()
 _in_place: "_Changes | None" = None
-
-
-class Subject(Protocol):
-    def error(self, rest: str, place: str | None = None) -> AlgorithmError: ...
 
 
 @contextmanager
@@ -83,11 +77,8 @@ class Guard:
         self.changed: set[str] = set()
         """The places that calls have changed so far."""
         self._last_run: dict[str, Any] = {}
-        usage = reach.usage
-        is_watched = "case" in usage.named(Kind.OPERATOR) or usage.mentioned & {"__class__", "isinstance"}
-        self._watched = {each for code, _ in reach.codes for each in nested(code)} if is_watched else set()
-        self._is_wary = bool(reach.stand_ins or self._watched or reach.may_draw or reach.unfollowed)
-        self.is_needed = bool(self.holders or reach.iterators or self._is_wary)
+        self._refusals = Refusals(subject, reach)
+        self.is_needed = bool(self.holders or reach.iterators or self._refusals.are_possible)
 
     def confirm(self, labels: Collection[str], name: str) -> None:
         """In another process. A place that it has in addition was shared by two functions, and is split."""
@@ -109,7 +100,7 @@ class Guard:
         with _turn:
             changes = self._put_in_place(memory) if self.holders else None
             try:
-                return self.warily(run) if self._is_wary else run()
+                return self._refusals.around(run) if self._refusals.are_possible else run()
             finally:
                 if changes and not stays:
                     _vacate()
@@ -119,28 +110,9 @@ class Guard:
                     memory[OUTSIDE] = changes
 
     def warily(self, run: Callable[[], Any]) -> Any:
-        """With the stand-ins in their variables. It refuses a draw, and a test of a weight's type."""
-        reach = self.reach
-        drawn: list[str] = []
-        refused: list[str] = []
+        """For a call whose changes are meant to last."""
         with _turn:
-            swapped = [each for each in reach.stand_ins if each[0].read() is each[1]]
-            try:
-                for holder, _, stand_in in swapped:
-                    holder.write(stand_in)
-                with refusals(self._watched) as refused:
-                    if not reach.may_draw:
-                        return run()
-                    with draws(reach.generators) as drawn:
-                        return run()
-            finally:
-                for holder, value, stand_in in swapped:
-                    if holder.read() is stand_in:
-                        holder.write(value)
-                for cached in reach.unfollowed:
-                    cached.cache_clear()
-                if drawn or refused:
-                    raise self._chance_error(set(drawn)) if drawn else self._type_error(refused[0])
+            return self._refusals.around(run)
 
     def finish(self, memory: Memory) -> None:
         with _turn:
@@ -159,14 +131,11 @@ class Guard:
     @contextmanager
     def unnoticed(self) -> Iterator[None]:
         """The calls within it print nothing, log nothing, and leave nothing in the user's records."""
-        with without_records([self]), open(os.devnull, "w", encoding="utf-8") as nowhere:  # noqa: PTH123
-            changed, level = set(self.changed), logging.root.manager.disable
+        with without_records([self]), muted(self.reach.doubts.loggers):
+            changed = set(self.changed)
             try:
-                logging.disable()
-                with redirect_stdout(nowhere), redirect_stderr(nowhere):
-                    yield
+                yield
             finally:
-                logging.disable(level)
                 self.changed = changed
 
     def _put_in_place(self, memory: Memory) -> "_Changes":
@@ -187,24 +156,6 @@ class Guard:
             f"is not deterministic: it keeps state in `{variable(label)}`, and {what} cannot be copied and "
             "set back.\nKeep items, weights, numbers, strings and containers of these, in the attributes of "
             'a class or in `memory`: def rule(pending, memory): seen = memory.setdefault("seen", [])'
-        )
-
-    def _chance_error(self, names: set[str]) -> AlgorithmError:
-        place, source = find_draw(self.reach.usage.uses, names) or (
-            None,
-            listed(names - {""}) or "the system",
-        )
-        return self._subject.error(
-            f"is not deterministic: it draws at random from {source}, where no search can follow.\n"
-            "Return probabilities instead, as in {one_item: 1/3, another: 2/3}.",
-            place,
-        )
-
-    def _type_error(self, place: str) -> AlgorithmError:
-        return self._subject.error(
-            "tests the type of a weight, which stands for an int, a float or a Fraction alike.\n"
-            "Write isinstance(weight, numbers.Real), which is always true, or drop the test.",
-            place,
         )
 
 
@@ -255,7 +206,3 @@ def laid_out(memory: Memory) -> Memory:
     changes = own.pop(OUTSIDE, None)
     contents = changes.contents() if changes else {}
     return own | {label.removesuffix("[:]"): content for label, content in contents.items()}
-
-
-def listed(labels: Collection[str]) -> str:
-    return " and ".join(f"`{name}`" for name in sorted(set(map(variable, labels))))

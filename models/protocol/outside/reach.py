@@ -29,12 +29,12 @@ from types import (
 from typing import Any
 
 from whacamole.models.protocol import safe
+from whacamole.models.protocol.chance import Generator, as_generator, shared_generator
 from whacamole.models.protocol.doubts import Doubts
 from whacamole.models.protocol.memory import is_atom
 from whacamole.models.protocol.origin import is_users_class, is_users_file, is_users_module
 from whacamole.models.protocol.outside import holders
 from whacamole.models.protocol.outside.cached import SizedCache, entries_of, is_cached, keyword_mark
-from whacamole.models.protocol.outside.chance import Generator, as_generator, shared_generator
 from whacamole.models.protocol.outside.holders import UNSET, Holder
 from whacamole.models.protocol.source import Kind, attributes_got, uses_in
 from whacamole.models.protocol.type_tests import stand_in_for
@@ -68,7 +68,7 @@ class Reach:
         """Each with its file."""
         self.implied: set[str] = set()
         """The attributes that are read where no code names them, as when a record is compared, and
-        `new C` for each class C that can be called."""
+        `new C` for each class C that can be called, and `read L` for a log L that has another name too."""
         self.objects: dict[str, object] = {}
         self.holders: dict[str, Holder] = {}
         self.names: dict[str, str] = {}
@@ -90,7 +90,7 @@ class Reach:
         self._caches: dict[int, SizedCache | None] = {}
         self._waiting: deque[tuple[str, str, Any]] = deque([("self", "self", function)])
         self._entries: list[tuple[str, str, Any]] = []
-        self._logs: list[object] = []
+        self._logs: list[tuple[str, object]] = []
         self._foreign: list[tuple[str, str, Holder]] = []
         while self._waiting:
             self._visit(*self._waiting.popleft())
@@ -100,9 +100,10 @@ class Reach:
                 self._entries.clear()
         for each in self._foreign:
             self._hold(*each)
-        self.records += filter(
-            None, (holders.container(log) for log in self._logs if id(log) not in self._labels)
-        )
+        for name, log in self._logs:
+            if id(log) in self._labels:
+                self.implied.add(f"read {name}")
+            self.records += filter(None, [holders.container(log)])
 
     def _hold(self, path: str, name: str, holder: Holder) -> str:
         label = _unused(path, self.holders)
@@ -165,6 +166,8 @@ class Reach:
             self.implied |= attributes_got(value)
         elif isinstance(value, SizedCache) or is_cached(value):
             entries = value.entries if isinstance(value, SizedCache) else entries_of(value)
+            values = enumerate(entries.values() if entries else ())
+            self._entries += [(f"{path}[{at}]", name, each) for at, each in values]
             self._entries += [(f"{path}[mark]", name, keyword_mark()), (path, name, entries)]
             if entries is None or "cache_info" in self.usage.attributes:
                 self.doubts.library(name, path)
@@ -234,6 +237,7 @@ class Reach:
     def _module(self, name: str, module: ModuleType) -> None:
         if is_users_module(module) or self._is_home(module.__name__):
             self._attributes(module.__name__, module)
+            self._waiting.append((module.__name__, name, vars(module).get("__getattr__")))
             return
         self._library(module.__name__)
         self._attributes(module.__name__, module, is_foreign=True)
@@ -244,12 +248,8 @@ class Reach:
             if self.usage.may_get(module, member) and not is_atom(value := getattr(module, member, None)):
                 if safe.is_safe(value) and callable(value):
                     self._waiting.append((f"{module.__name__}.{member}", member, value))
-                elif not (value is sys.stdout or value is sys.stderr or self._is_listed(member, value)):
+                elif not safe.is_safe_as_used(value, self.usage.ways(member)):
                     self.doubts.library(member, f"{module.__name__}.{member}")
-
-    def _is_listed(self, name: str, value: object) -> bool:
-        """Whether it is safe in the way that the code uses this name."""
-        return value is attrgetter and self.usage.ways(name) == {'("")'}
 
     def _library(self, module: str) -> None:
         """A library from outside Python may draw on the user's behalf."""
@@ -274,6 +274,7 @@ class Reach:
             self.implied.update(f"new {each.__name__}" for each in kind.__mro__)
             return
         self._judge(name, kind.__name__, kind)
+        self.doubts.catches |= kind is suppress
         if issubclass(kind, BaseException) and not safe.is_safe_to_catch(kind):
             self.doubts.wide_errors.append(name)
 
@@ -423,19 +424,15 @@ class Reach:
             self.stand_ins.append((holder, content, stand_in))
         if any(value is each for each in safe.TEXT_MAKERS):
             self.doubts.text_makers.add(name)
-        elif not (
-            value is isinstance
-            or self._is_listed(name, value)
-            or (value is type and usage.ways(name) == {"(self)"})
-        ):
+        elif not (value is isinstance or safe.is_safe_as_used(value, usage.ways(name))):
             self._waiting.append((path, name, self._caches.get(id(value)) or value))
 
     def _is_record(self, name: str, value: object, variable: Holder | None) -> bool:
-        """Another way to the same list still gives it a holder."""
-        if self.usage.is_dynamic or not safe.is_write_only(self.usage.by_name.get(name, ()), value):
+        is_read = self.usage.is_dynamic or f"read {name}" in self.usage.implied
+        if is_read or not safe.is_write_only(self.usage.by_name.get(name, ()), value):
             return False
         if self.usage.ways(name) == {".append"}:
-            self._logs.append(value)
+            self._logs.append((name, value))
         elif variable:
             self.records.append(variable)
         return True
