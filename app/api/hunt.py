@@ -1,8 +1,14 @@
 """Bad instances past the reach of the exhaustive search."""
 
-from dataclasses import replace
-
-from whacamole.api.arguments import OnProgress, WeightsLike, load_in_time, to_seed, to_size, to_weights
+from whacamole.api.arguments import (
+    OnProgress,
+    WeightsLike,
+    load_in_time,
+    to_seed,
+    to_size,
+    to_weights,
+    to_workers,
+)
 from whacamole.models.errors import check_count, command
 from whacamole.models.limits import HUNT_ITEMS, HUNT_MOST_ROUNDS, HUNT_ROUNDS, HUNT_STEPS
 from whacamole.models.protocol.loading import AlgorithmLike, Parameters
@@ -10,8 +16,8 @@ from whacamole.models.results.worst_case import Hunt
 from whacamole.models.supervision import supervised
 from whacamole.models.variants.loading import VariantLike, load_variant
 from whacamole.search.game.problem import Problem
-from whacamole.search.local.engines import run_engine
-from whacamole.search.local.hunt import Hunter
+from whacamole.search.local.engines import hunt_for
+from whacamole.search.processes import usable_cores
 from whacamole.search.run import Run
 
 
@@ -26,6 +32,7 @@ def hunt(
     weights: WeightsLike | None = None,
     seed: int = 0,
     rounds: int = HUNT_ROUNDS,
+    workers: int | None = None,
     time_limit: float | None = None,
     progress: OnProgress | None = None,
 ) -> Hunt:
@@ -41,7 +48,8 @@ def hunt(
         parameters: Values for the algorithm's constants, by name.
         weights: The only weights allowed; by default all positive reals.
         seed: The same seed repeats a hunt.
-        rounds: How often to go through all sizes.
+        rounds: How long to go on. More rounds never give less.
+        workers: The cores to use; by default all. The result does not depend on it.
         time_limit: Seconds after which it returns the best so far, as it does after Ctrl-C.
         progress: A function that is told from time to time how far the work has come.
 
@@ -57,13 +65,6 @@ def hunt(
     )
     items, steps = to_size(items, steps, HUNT_ITEMS, HUNT_STEPS)
     rounds, seed = check_count("rounds", rounds, HUNT_MOST_ROUNDS), to_seed(seed)
-    allowed = to_weights(weights, variant)
+    allowed, workers = to_weights(weights, variant), to_workers(workers)
     problem = Problem(load_in_time(algorithm, parameters, run), variant, items, steps, allowed)
-    found = run_engine(lambda standing: Hunter(problem, seed, standing, run).hunt(rounds), problem, run)
-    return Hunt(
-        **vars(replace(found, complete=False)),
-        seed=seed,
-        rounds=rounds,
-        finished=found.complete,
-        solver_failures=run.solver_failures,
-    )
+    return hunt_for(problem, seed, rounds, run, workers or usable_cores())

@@ -26,6 +26,7 @@ from whacamole.models.limits import HUNT_ROUNDS
     help=f"How long to search; by default {HUNT_ROUNDS}.",
 )
 @common.save
+@common.workers
 @common.time_limit
 @common.as_json
 def command(algorithm: str, save: str | None, as_json: bool, **options: Any) -> None:

@@ -5,7 +5,7 @@ from whacamole.models.results.worst_case import Hunt, WorstCase, WorstWeights
 from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.text import counted
 from whacamole.render.replay import SCALED
-from whacamole.render.scope import failures_lines, weights_text
+from whacamole.render.scope import weights_text
 from whacamole.render.worst_case import ratio_text, scope, subject, witness_text, worst_case_json
 
 
@@ -20,6 +20,7 @@ def hunt_json(result: Hunt) -> dict[str, object]:
         "seed": result.seed,
         "rounds": result.rounds,
         "finished": result.finished,
+        "searched_items": result.searched_items,
         "solver_failures": result.solver_failures,
     }
 
@@ -37,11 +38,12 @@ def optimize_text(result: WorstWeights) -> str:
 
 
 def hunt_text(result: Hunt) -> str:
+    searched = result.searched_items
     effort = counted(result.rounds, "round") if result.finished else "stopped early"
     lines = [
         f"instances of {scope(result)}",
         f"not exhaustive: a random search, seed {result.seed}, {effort}",
-        *failures_lines(result.solver_failures),
+        *[f"it includes a full search of up to {counted(searched, 'item')}"] * bool(searched),
     ]
     return _text(result, lines, f"verified lower bound  {exact_and_decimal(result.ratio)}")
 

@@ -88,4 +88,6 @@ class Hunt(WorstCase):
     finished: bool
     """Whether it ended by itself. Then the same arguments give the same result."""
     solver_failures: int = 0
-    """How often a solver failed, so that the weights of an instance were not improved."""
+    """Always 0: where a linear program fails, a hunt goes on with the weights that it had."""
+    searched_items: int = 0
+    """It searched this many items exhaustively, so `ratio` is at least that of `worst_case` there."""

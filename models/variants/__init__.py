@@ -3,7 +3,7 @@
 import pkgutil
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 
 from whacamole.models.errors import InputError, excerpt, suggestion
@@ -48,6 +48,12 @@ def parse_variant(text: str) -> Variant:
         return text.variant
     if not isinstance(text, str):
         raise InputError(f"{excerpt(text)} is not a variant. Name one as text, such as 'queue+decremental'.")
+    return _parsed(text)
+
+
+@lru_cache(maxsize=64)
+def _parsed(text: str) -> Variant:
+    """A hunt replays thousands of instances a second, and each names its variant."""
     return joined(parse_rules(text))
 
 

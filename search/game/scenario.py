@@ -83,6 +83,19 @@ class Scenario:
         """The supremum of OPT/ALG on a cell that is not empty, and the weights at which it is reached."""
         return highest_ratio(len(self.spans), self.conditions, _sum(self.taken), self.gain)
 
+    def near_peak(self, hair: Exact) -> Vector:
+        """Weights in a cell that is not empty, about `hair` from its supremum, or else above 1/`hair`."""
+        if self.weights:
+            return self.weights
+        limit = self.limit()[1]
+        region = self.region() if limit else self.region(self.beats(1 / hair, strict=True))
+        assert region is not None
+        if limit is None:
+            return region.point
+        return tuple(
+            edge + hair * inner / max(region.point) for edge, inner in zip(limit, region.point, strict=True)
+        )
+
     def peak(self) -> Peak | None:
         """The supremum of OPT/ALG on the cell, or None if the cell is empty."""
         if (region := self.region()) is None:

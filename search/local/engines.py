@@ -8,7 +8,7 @@ from whacamole.models.instance import Instance
 from whacamole.models.protocol.algorithm import RandomizedError
 from whacamole.models.replay.audit import audit
 from whacamole.models.replay.outcome import play
-from whacamole.models.results.worst_case import WorstCase
+from whacamole.models.results.worst_case import Hunt, WorstCase
 from whacamole.search.game.problem import Problem, Standing
 from whacamole.search.game.scenario import Peak, Scenario
 from whacamole.search.run import Run
@@ -44,6 +44,30 @@ def run_engine(
     drawn = {"randomized": replay.picks is None, "scaled": replay.scaled} if replay else {}
     found = problem.result(peak, 0, replay, limit=limit, counts=dict(standing.counts), **drawn)
     return replace(found, complete=finished)
+
+
+def hunt_for(problem: Problem, seed: int, rounds: int, run: Run, workers: int) -> Hunt:
+    searched = 0
+
+    def engine(standing: Standing) -> None:
+        nonlocal searched
+        # Importing NumPy takes long enough to count against the time limit.
+        from whacamole.search.local.hunt import Hunter
+
+        hunter = Hunter(problem, seed, standing, run, workers)
+        try:
+            hunter.hunt(rounds)
+        finally:
+            searched = hunter.searched
+
+    found = run_engine(engine, problem, run)
+    return Hunt(
+        **vars(replace(found, complete=False)),
+        seed=seed,
+        rounds=rounds,
+        finished=found.complete,
+        searched_items=searched,
+    )
 
 
 def _witnessed(problem: Problem, peak: Peak, scenario: Scenario, names: Sequence[str]) -> Witnessed:

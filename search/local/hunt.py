@@ -1,155 +1,145 @@
-"""Grows bad instances from smaller ones. The work is counted in trials, so a seed repeats its result."""
+"""Keeps a varied population of bad instances, and sends short random walks out from it.
+
+Task k starts from the population as it was after task k − `_AHEAD`, and answers are taken in the order of
+the tasks. So the result is the same for any number of workers, and more rounds only add to it.
+"""
 
 import time
-from collections import defaultdict
-from itertools import product
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import closing
+from functools import partial
+from itertools import count, islice
 from random import Random
+from typing import Any, TypeAlias
 
+from whacamole.models.instance import Instance
+from whacamole.models.numbers.exact import Exact
 from whacamole.search.game.problem import Problem, Standing
-from whacamole.search.local.growth import Draft
-from whacamole.search.local.shape import Shape
-from whacamole.search.local.trials import Trial, weights_of
+from whacamole.search.game.scenario import Peak, Scenario
+from whacamole.search.local.chain import Chain, Specimen, rank
+from whacamole.search.local.crew import Crew, Task
+from whacamole.search.local.growth import Sketch
+from whacamole.search.local.seeds import Searched, prove_briefly, search_briefly
+from whacamole.search.local.side_run import SideRun
+from whacamole.search.local.trials import compiled_polish
 from whacamole.search.run import Progress, Run
 
-_KEPT, _KEPT_ALIKE = 8, 2
-"""Trials kept for each number of items, and how many of them may have the same ratio."""
-_FEWEST_TRIES, _TRIES_IN_A_ROUND = 120, 3000
-_DROP = 0.1
-"""The share by which a trial typically falls short of those kept and still gets its weights optimised."""
-_DIGITS = 4
-"""Ratios that agree in this many places rank alike."""
+COMPILING = "compiling the kernel of hunt, which happens once and takes a few seconds"
+
+_AHEAD = 16
+_WALKS_AN_ITEM, _FEWEST_WALKS = 3, 16
+"""In a round."""
+_KEPT = 6
+"""Ratios for each number of items."""
+_SEARCH_SECONDS = {2: 0.15, 10: 4.0}
+"""By the walk before which the search starts."""
+_PROOF_AT, _PROOF_REPORTS = 11, 2500
+_HAIR = Exact(1, 10**4)
+
+_Errand: TypeAlias = tuple[Task, Callable[[Any], None]]
+"""A task, and what to do with its answer."""
 
 
 class Hunter:
-    def __init__(self, problem: Problem, seed: int, standing: Standing, run: Run) -> None:
-        self._problem, self._standing, self._run = problem, standing, run
-        self._draw = Random(seed)
-        self._weights = weights_of(problem)
-        self._kept: dict[int, list[Trial]] = defaultdict(list)
-        self._valued: dict[int, float] = {}
+    def __init__(self, problem: Problem, seed: int, standing: Standing, run: Run, workers: int) -> None:
+        self._problem, self._standing, self._run, self._workers = problem, standing, run, workers
+        self._draw, self._bench = Random(seed), Chain(problem, seed, run.check)
+        self._valued: dict[float, int] = {}
+        """The fewest items with which a rank has been valued exactly."""
+        self.population: list[Specimen] = []
+        """The worst first. No two have the same rank."""
+        self.searched = 0
+        """The items up to which it has searched exhaustively."""
 
-    def hunt(self, rounds: int) -> None:
-        """Each round goes through the sizes from the smallest, and builds on what earlier ones kept."""
-        began, items = time.monotonic(), self._problem.items
-        sizes = [size for _ in range(rounds) for size in range(1, items + 1)]
-        work, done = sum(size * self._tries(size) for size in sizes), 0
-        self._try(
-            Shape(self._problem.variant, ((1, self._problem.variant.limit("lifespan") or 1),)),
-            [0.0 if self._problem.weights else 1.0],
-        )
-        self._confirm(1)
-        for size in sizes:
-            for _ in range(self._tries(size)):
-                self._run.check()
-                self._try(*self._offspring(size).finished())
-            self._confirm(size)
-            if self._problem.is_settled_by(self._standing.peak):
-                return
-            done += size * self._tries(size)
-            left = (time.monotonic() - began) * (work - done) / done
-            self._run.report(
-                Progress(f"hunting at size {size}", self._standing.peak.ratio, done / work, left)
-            )
+    def hunt(self, rounds: int, starts: Iterable[Sketch] = (), *, with_engines: bool = True) -> None:
+        """`with_engines`, the first round also asks the exhaustive search and the prover."""
+        problem, standing = self._problem, self._standing
+        if not (problem.weights or compiled_polish.is_cached()):
+            self._run.report(Progress(COMPILING, must_show=True))
+        self._take(self._bench.polished([self._single(), *starts]))
+        walks = max(_WALKS_AN_ITEM * problem.items, _FEWEST_WALKS)
+        began, errands = time.monotonic(), self._errands(rounds * walks, with_engines=with_engines)
+        with SideRun(self._run) as side, closing(Crew(problem, side, self._workers)) as crew:
+            under_way: deque[tuple[Future[Any], Callable[[Any], None]]] = deque()
+            while not problem.is_settled_by(standing.peak):
+                under_way += [
+                    (crew.start(task), use) for task, use in islice(errands, _AHEAD - len(under_way))
+                ]
+                if not under_way:
+                    return
+                future, use = under_way.popleft()
+                use(crew.answer(future))
+                if done := standing.counts["walks"]:
+                    share, activity = done / (rounds * walks), f"hunting, round {(done - 1) // walks + 1}"
+                    left = (time.monotonic() - began) * (1 - share) / share
+                    self._run.report(Progress(activity, standing.peak.ratio, share, left))
 
-    def _tries(self, size: int) -> int:
-        """A hunt for few items spends its rounds on the largest sizes, and takes about as long."""
-        items = self._problem.items
-        return max(min(_TRIES_IN_A_ROUND * 2 * size // items**2, 40 * size**2), _FEWEST_TRIES)
+    def _errands(self, walks: int, *, with_engines: bool) -> Iterator[_Errand]:
+        for walk in range(walks):
+            if with_engines and walk in _SEARCH_SECONDS:
+                yield partial(search_briefly, seconds=_SEARCH_SECONDS[walk]), self._take_search
+            if with_engines and walk == _PROOF_AT:
+                yield partial(prove_briefly, reports=_PROOF_REPORTS), self._take_instances
+            yield partial(_walk, start=self._start(), seed=self._draw.getrandbits(64)), self._take_walk
 
-    def _offspring(self, size: int) -> Draft:
-        draw = self._draw
-        wanted = size + draw.choices([-3, -2, -1, 0, 1, 2], [2, 6, 4, 4, 1, 1])[0]
-        if draw.random() < 0.1:
-            # A fresh start from far below, in case the kept trials all lead the same way.
-            wanted = draw.randint(1, size)
-        nearest = min((count for count, kept in self._kept.items() if kept), key=lambda n: abs(n - wanted))
-        kept = self._kept[nearest]
-        if nearest < size and draw.random() < 0.35:
-            # Families of bad instances mostly grow by more of the same items.
-            draft = Draft(kept[0], self._weights, draw)
-            for _ in range(size - nearest):
-                draft.twin()
-            return draft
-        return self._changed(kept[int(len(kept) * draw.random() ** 2)], size)
+    def _single(self) -> Sketch:
+        return [(1, 1, 0.0 if self._problem.weights else 1.0)]
 
-    def _changed(self, parent: Trial, size: int) -> Draft:
-        draw = self._draw
-        draft = Draft(parent, self._weights, draw)
-        if draw.random() < 0.3:
-            draft.cross()
-        elif len(draft.items) == size:
-            draft.alter()
-        while len(draft.items) > size:
-            draft.shrink()
-        while len(draft.items) < size:
-            draft.grow()
-        while draw.random() < 0.3:
-            draft.alter()
-        return draft
+    def _start(self) -> Sketch:
+        """From scratch, from one of the worst so far, or from one of the worst of some size."""
+        draw, choices = self._draw, self.population
+        if (kind := draw.random()) < 0.08 or not choices:
+            return self._single()
+        if kind < 0.5:
+            size = draw.choice(sorted({len(each.sketch) for each in choices}))
+            choices = [each for each in choices if len(each.sketch) == size]
+        return choices[int(min(len(choices), 12) * draw.random() ** 2)].sketch
 
-    def _try(self, shape: Shape, weights: list[float]) -> None:
-        """Keeps a trial that is among the best of its size."""
-        if not (self._is_within_limits(shape) and shape.is_legal):
+    def _take_walk(self, answer: tuple[list[Specimen], int]) -> None:
+        self._standing.counts.update(walks=1, trials=answer[1])
+        self._take(answer[0])
+
+    def _take_search(self, found: Searched | None) -> None:
+        if found:
+            self.searched = found.items
+            self._offer(found.peak, found.scenario)
+            self._take_instances([found.scenario.instance(found.scenario.near_peak(_HAIR))])
+
+    def _take_instances(self, instances: Sequence[Instance]) -> None:
+        self._take(self._bench.polished(map(self._bench.sketch, instances)))
+
+    def _take(self, specimens: Sequence[Specimen]) -> None:
+        # Of one rank it keeps the smallest, and of those the newest, so that it drifts where all is level.
+        by_rank: dict[float, Specimen] = {}
+        for each in sorted([*specimens, *self.population], key=lambda each: len(each.sketch)):
+            by_rank.setdefault(rank(each.ratio), each)
+        places = {size: count() for size in range(self._problem.items + 1)}
+        ranked = sorted(by_rank.values(), key=lambda each: -each.ratio)
+        self.population = [each for each in ranked if next(places[len(each.sketch)]) < _KEPT]
+        for each in sorted(specimens, key=lambda each: -each.ratio):
+            self._confirm(each)
+
+    def _confirm(self, found: Specimen) -> None:
+        """Values it exactly, if it may be a record. The margins of its floats cost it a little."""
+        best = float(min(self._standing.peak.ratio, 1e300))
+        key, size = round(found.ratio, 6), len(found.sketch)
+        if found.ratio < best * (1 - 1e-5) or self._valued.get(key, size + 1) <= size:
             return
-        self._standing.counts["trials"] += 1
-        trial, kept = self._weights.trial(shape, weights), self._kept[len(weights)]
-        bar = kept[-1].ratio if len(kept) == _KEPT else 0
-        if trial is None or trial.ratio < bar * (1 - self._draw.expovariate(1 / _DROP)):
-            return
-        trial = self._weights.improved(trial)
-        alike = [at for at, each in enumerate(kept) if _rank(each) == _rank(trial)]
-        if len(alike) == _KEPT_ALIKE:
-            del kept[alike[-1]]
-        # The newest goes first among equals, so the search drifts where the ratio is level.
-        kept[:] = sorted([trial, *kept], key=_rank, reverse=True)[:_KEPT]
-
-    def _is_within_limits(self, shape: Shape) -> bool:
-        """The limits of the exhaustive search, so that its answer is never below this one."""
-        problem = self._problem
-        if len(shape.spans) > problem.items:
-            return False
-        if not problem.variant.base.shows_deadlines:
-            return all(last <= problem.steps for _, last in shape.spans)
-        reach = problem.variant.reach(problem.items)
-        return all(first <= problem.steps and last - first < reach for first, last in shape.spans)
-
-    def _confirm(self, size: int) -> None:
-        """Values the best trial of a size exactly, if it may be a record. Fewer items win a tie."""
-        standing = self._standing
-        for trial in self._kept[size]:
-            best = standing.peak.ratio
-            has_fewer = standing.best is not None and size < len(standing.best[1].spans)
-            needed = float(min(best, 1e300)) * (1 - 10**-_DIGITS if has_fewer else 1)
-            if trial.ratio < needed or _rank(trial) <= self._valued.get(size, 0):
-                return
-            if found := self._weights.confirmed(self._shortened(trial)):
-                self._valued[size] = _rank(trial)
-                if found[0] > standing.peak or (has_fewer and found[0] == standing.peak):
-                    standing.best = found
-                    self._trim(trial)
+        self._valued[key] = size
+        for each in (self._bench.shortened(self._bench.trimmed(found, 1)), found):
+            if valued := self._bench.confirmed(each):
+                self._offer(*valued)
                 return
 
-    def _shortened(self, trial: Trial) -> Trial:
-        """Without the steps that add nothing to the ratio."""
-        for step in range(max(last for _, last in trial.shape.spans), 0, -1):
-            draft = Draft(trial, self._weights, self._draw)
-            draft.drop_step(step)
-            shape, weights = draft.finished()
-            shorter = self._is_within_limits(shape) and shape.is_legal and self._weights.trial(shape, weights)
-            if shorter and shorter.ratio >= trial.ratio * (1 - 1e-12):
-                trial = shorter
-        return trial
-
-    def _trim(self, record: Trial) -> None:
-        """Looks for an item that the record can do without."""
-        size = len(record.weights)
-        for place, with_step in product(range(size if size > 1 else 0), (False, True)):
-            self._run.check()
-            draft = Draft(record, self._weights, self._draw)
-            draft.remove(place, with_step=with_step)
-            self._try(*draft.finished())
-        self._confirm(size - 1)
+    def _offer(self, peak: Peak, scenario: Scenario) -> None:
+        """Fewer items win a tie."""
+        best = self._standing.best
+        if not best or (peak, -len(scenario.spans)) > (best[0], -len(best[1].spans)):
+            self._standing.best = peak, scenario
 
 
-def _rank(trial: Trial) -> float:
-    return round(trial.ratio, _DIGITS)
+def _walk(problem: Problem, run: Run, start: Sketch, seed: int) -> tuple[list[Specimen], int]:
+    chain = Chain(problem, seed, run.check)
+    return chain.walk(start) if seed % 4 else chain.extend(start), chain.trials

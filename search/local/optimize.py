@@ -39,8 +39,7 @@ def optimize_shape(
         _try_all(problem, shape, standing, run)
         return
     if not (problem.rival or shape.variant.own):
-        heaviest = max(weights)
-        _climb(problem, shape, [max(float(weight / heaviest), 1e-9) for weight in weights], standing, run)
+        _climb(problem, shape, weights, standing, run)
     allowed = _allowed(shape)
     for taken, within in (
         _rivals_paths(problem.rival, shape, allowed, run) if problem.rival else [(None, allowed)]
@@ -100,23 +99,21 @@ def _try_all(problem: Problem, shape: Shape, standing: Standing, run: Run) -> No
             run.report(Progress("trying weights", standing.peak.ratio, done / count, left))
 
 
-def _climb(problem: Problem, shape: Shape, weights: Sequence[float], standing: Standing, run: Run) -> None:
+def _climb(problem: Problem, shape: Shape, start: Sequence[Exact], standing: Standing, run: Run) -> None:
     """Moves from the given weights to neighbouring paths. A good start spares the walk exact work."""
     trials, draw = RealWeights(problem.algorithm), Random(0)
-    best, weights = Trial(0, shape, tuple(weights)), list(weights)
+    best = Trial(0, shape, tuple(weights := trials.rough(start)))
     for _ in range(_CLIMBS_AN_ITEM * problem.items):
         run.check()
         for lighter, heavier in shape.weight_order:
             weights[heavier] = max(weights[heavier], weights[lighter])
-        if (trial := trials.trial(shape, weights)) and (trial := trials.improved(trial)).ratio >= best.ratio:
+        if (trial := trials.trial(shape, weights)) and trial.ratio >= best.ratio:
             found = trial.ratio > best.ratio * 1.0001 and trials.confirmed(trial)
             if found and found[0] > standing.peak:
                 standing.best = found
                 run.report(Progress("climbing from the given weights", standing.peak.ratio))
             best = trial
-        weights = list(best.weights)
-        item, weight = trials.crossing(best, draw) or (0, weights[0])
-        weights[item] = weight
+        weights = trials.crossing(best, draw)
         if draw.random() < 0.5:
             weights[draw.randrange(len(weights))] = trials.near(draw.choice(weights), draw)
 

@@ -10,16 +10,12 @@ from typing import NoReturn
 
 from whacamole.models.errors import AlgorithmError
 from whacamole.models.numbers.exact import ONE
-from whacamole.models.numbers.symbolic import Condition, Terms, Weight
+from whacamole.models.numbers.symbolic import Condition, Terms, Weight, alone
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.replay.simulate import simulate
 from whacamole.search.game.scenario import Scenario
 from whacamole.search.local.shape import Shape
 from whacamole.search.tracing.knowledge import Question, Reasoner
-
-RoughTerms = tuple[tuple[int, float], ...]
-Inequality = tuple[RoughTerms, RoughTerms, bool]
-"""(heavier side, lighter side, whether it is strict)."""
 
 # Weights from a solver meet their ties only roughly.
 _TIE = 1e-9
@@ -34,16 +30,20 @@ class Path:
 
     def __init__(self, algorithm: Algorithm, shape: Shape, weights: Sequence[float]) -> None:
         self.shape, self.weights = shape, weights
-        self.collected: frozenset[int] = frozenset()
+        self.collected: list[int] = []
         self.fault: str | None = None
         """The message to raise if real weights take this path."""
+        self.terms: list[float] = []
+        self.answers: list[int] = []
+        """Both as in `Program`, with the variant's own order of weights first."""
         self._algorithm = algorithm
-        self._answers: dict[Inequality, tuple[Terms, Terms]] = {}
-        # By the identity of the terms, which the entry keeps alive.
-        self._sides: dict[int, tuple[float, RoughTerms, Terms]] = {}
-        symbols = [Weight(((item, ONE),), self) for item in range(len(weights))]
+        # By the identity of the terms, which the entry keeps alive: their value, and their start in `terms`.
+        self._sides: dict[int, tuple[float, int, Terms]] = {}
+        for lighter, heavier in shape.weight_order:
+            self.answers += self._side(alone(heavier))[1], self._side(alone(lighter))[1], False
+        symbols = [Weight(alone(item), self) for item in range(len(weights))]
         try:
-            self.collected = frozenset(int(name) for _, name in simulate(algorithm, shape.instance(symbols)))
+            self.collected = [int(name) for _, name in simulate(algorithm, shape.instance(symbols))]
         except _Refused:
             pass
         except AlgorithmError as error:
@@ -56,33 +56,35 @@ class Path:
         raise _Refused
 
     def exceeds(self, left: Terms, right: Terms) -> bool:
-        mine, rough_left, _ = self._sides.get(id(left)) or self._side(left)
-        theirs, rough_right, _ = self._sides.get(id(right)) or self._side(right)
-        if answer := mine - theirs > _TIE * (abs(mine) + abs(theirs)):
-            self._answers[rough_left, rough_right, True] = left, right
-        else:
-            self._answers[rough_right, rough_left, False] = left, right
-        return answer
+        mine, my_start, _ = self._sides.get(id(left)) or self._side(left)
+        theirs, their_start, _ = self._sides.get(id(right)) or self._side(right)
+        if mine > theirs and mine - theirs > _TIE * (abs(mine) + abs(theirs)):
+            self.answers += my_start, their_start, True
+            return True
+        self.answers += their_start, my_start, False
+        return False
 
-    def _side(self, terms: Terms) -> tuple[float, RoughTerms, Terms]:
-        rough = tuple([(item, 1.0 if factor is ONE else float(factor)) for item, factor in terms])
-        side = sum([self.weights[item] * factor for item, factor in rough]), rough, terms
-        self._sides[id(terms)] = side
+    def _side(self, terms: Terms) -> tuple[float, int, Terms]:
+        if known := self._sides.get(id(terms)):
+            return known
+        flat, value = self.terms, 0.0
+        start = len(flat)
+        for item, factor in terms:
+            rough = 1.0 if factor is ONE else float(factor)
+            value += rough * self.weights[item]
+            flat += item, rough
+        flat.append(-1)
+        side = self._sides[id(terms)] = value, start, terms
         return side
-
-    @property
-    def inequalities(self) -> list[Inequality]:
-        """The conditions in floats, with those of the variant."""
-        order = [(((b, 1.0),), ((a, 1.0),), False) for a, b in self.shape.weight_order]
-        return [*order, *self._answers]
 
     def scenario(self) -> Scenario | None:
         """The path in exact numbers, with few conditions. Rounding may have made it one that is empty."""
-        reasoner = Reasoner()
+        reasoner, forms = Reasoner(), {start: terms for _, start, terms in self._sides.values()}
         known = reasoner.nothing(len(self.weights))
         sums: list[Condition] = []
-        for (_, _, answer), sides in self._answers.items():
-            question = reasoner.question(*sides)
+        for heavier, lighter, strict in dict.fromkeys(zip(*[iter(self.answers)] * 3, strict=True)):
+            sides, answer = (heavier, lighter) if strict else (lighter, heavier), bool(strict)
+            question = reasoner.question(forms[sides[0]], forms[sides[1]])
             if isinstance(question, Question) and not question.pairwise:
                 sums.append(question.sides[not answer])
                 continue
@@ -92,7 +94,7 @@ class Path:
             elif outcome != answer:
                 return None
         taken = self.shape.heaviest_matching(self.weights)
-        return self.shape.scenario([*reasoner.conditions(known), *sums], self.collected, taken)
+        return self.shape.scenario([*reasoner.conditions(known), *sums], frozenset(self.collected), taken)
 
     def raise_fault(self) -> None:
         """A fault counts only on a path that real weights take."""

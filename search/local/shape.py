@@ -32,7 +32,7 @@ class Shape:
     def _unweighted(self) -> tuple[Entry, ...]:
         return self.instance([ONE] * len(self.spans)).items
 
-    @property
+    @cached_property
     def is_legal(self) -> bool:
         """Whether some weights make it an instance of the variant, a user's restriction aside."""
         return self.variant.without_own().violation(self._unweighted) is None
@@ -42,6 +42,12 @@ class Shape:
         """The items in the order in which the algorithm sees them."""
         return [int(entry.name) for entry in self.variant.in_order(self._unweighted)]
 
+    @cached_property
+    def single_steps(self) -> list[int]:
+        """First and last of each item in turn, where a step in which OPT collects K counts as K steps."""
+        room = self.variant.opt_picks
+        return [end for first, last in self.spans for end in ((first - 1) * room + 1, last * room)]
+
     def visible(self, step: int) -> list[int]:
         """The items that are active, or upcoming."""
         horizon = step + self.variant.lookahead
@@ -50,6 +56,8 @@ class Shape:
     @cached_property
     def weight_order(self) -> list[tuple[int, int]]:
         """Pairs (a, b), by the place of a, such that the variant lets a weigh at most as much as b."""
+        if not self.variant.weight_order(2):
+            return []
         pairs = self.variant.weight_pairs_of([self.spans[item] for item in self.order])
         named = sorted((a, self.order[b]) for a, b in pairs)
         return [(self.order[a], heavier) for a, heavier in named]

@@ -17,7 +17,6 @@ from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.replay.simulate import simulate
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.scenario import Scenario
-from whacamole.search.lp.region import Vector
 from whacamole.search.lp.rough import has_weights, worst_weights
 
 _HAIR = Exact(1, 10**30)
@@ -54,7 +53,7 @@ class Counterexample:
         self._script: list[bool] = []
         self._order: list[Condition] = []
         if not scenario.weights:
-            point = _near_peak(scenario)
+            point = scenario.near_peak(_HAIR)
             judge = _Judge(lambda difference: value_at(difference, point) > 0)
             self._collected(algorithm, judge)
             variant = parse_variant(scenario.variant)
@@ -97,15 +96,6 @@ class Counterexample:
         instance = self._instance(judge)
         names = {pick.item for pick in simulate(algorithm, instance)}
         return [at for at, item in enumerate(instance.items) if item.name in names]
-
-
-def _near_peak(scenario: Scenario) -> Vector:
-    limit = scenario.limit()[1]
-    region = scenario.region() if limit else scenario.region(scenario.beats(1 / _HAIR, strict=True))
-    assert region is not None
-    if limit is None:
-        return region.point
-    return tuple(edge + _HAIR * inner for edge, inner in zip(limit, region.point, strict=True))
 
 
 def _highest_ratio(

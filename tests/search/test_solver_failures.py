@@ -4,7 +4,7 @@ import pytest
 from ortools.linear_solver import pywraplp
 from support import run, run_json
 
-from whacamole import bound, hunt, tune
+from whacamole import bound, tune
 
 
 @pytest.fixture
@@ -40,11 +40,6 @@ def test_so_does_its_text(failing_glop):
 
 def test_tune_says_so(failing_glop):
     result = tune("edf", items=2, workers=1)
-    assert f"the solver failed {result.solver_failures} times" in str(result)
-
-
-def test_hunt_says_so(failing_glop):
-    result = hunt("edf", items=3, rounds=1)
     assert f"the solver failed {result.solver_failures} times" in str(result)
 
 
