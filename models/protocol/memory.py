@@ -143,14 +143,19 @@ class _Freezer:
             return small
         if kind is str or value is None or (kind is int and value.bit_length() <= PRINTABLE_BITS):
             return ("atom", kind, value)
-        if kind is Moment:
-            return ("moment", value.sign, value.offset)
         if kind is tuple:
             return ("fixed", kind, tuple([self.freeze(member) for member in value]))
+        if kind is Moment:
+            return ("moment", value.sign, value.offset)
         if isinstance(value, Item) and not (self._labels and id(value) in self._labels):
-            return ("item", self._mention(self._variable_of(value)))
+            return ("item", self.mentioned.setdefault(self._variable_of(value), len(self.mentioned)))
         if kind is Weight:
             return ("weight", self._form(value.terms))
+        if kind in (list, dict) and not (self._labels or self._shared or id(value) in self.mutables):
+            # The quick way for the usual containers.
+            self.mutables[id(value)] = len(self.mutables)
+            members = tuple([self.freeze(member) for member in (value if kind is list else value.items())])
+            return ("collection" if kind is list else "mapping", kind, None, members)
         if kind in (int, Fraction) and max(map(int.bit_length, value.as_integer_ratio())) > PRINTABLE_BITS:
             # A shape's text serves as its name.
             return ("long", kind, exact(value))

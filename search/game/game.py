@@ -7,7 +7,7 @@ knows no limit on items or steps: those who walk it do the counting.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import lru_cache
 
 from whacamole.models.numbers.exact import ONE, Exact
 from whacamole.models.numbers.symbolic import Condition, added, at_most
@@ -59,7 +59,8 @@ class Game:
         self._reads_step = any(each.reads_step for each in players)
         self._rival_tracer = pruning.tracer(rival) if rival else None
         self.weights = variant.only_weights or (tuple(weights) if weights else None)
-        may_swap = variant.base.shows_deadlines and not (self.weights or variant.weight_order(2))
+        self._orders_weights = bool(variant.weight_order(2))
+        may_swap = variant.base.shows_deadlines and not (self.weights or self._orders_weights)
         tracing = pruning if may_swap else replace(pruning, twins_in_order=False)
         self.tracer = tracing.tracer(algorithm, may_start_again=may_start_again)
         self.pruned: Counter[str] = Counter()
@@ -93,6 +94,8 @@ class Game:
 
     def invariants(self, at: Position) -> tuple[Condition, ...]:
         """What the variant alone says about the weights at a position."""
+        if not (self._orders_weights or at.weights):
+            return ()
         pairs = self.variant.weight_pairs(self.variant.weighed(at.board), at.last_deleted)
         conditions = [at_most(*pair) for pair in pairs if NO_VARIABLE not in pair]
         for variable, weight in enumerate(at.weights or ()):
@@ -109,7 +112,9 @@ class Game:
         if self.rival:
             return at
         pending_for = tuple([FOR_BOTH if flags & FOR_ALGORITHM else 0 for flags in at.pending_for])
-        return self._move(at._replace(pending_for=pending_for), range(len(pending_for))).target
+        return self._renumbered(
+            at if pending_for == at.pending_for else at._replace(pending_for=pending_for)
+        )[0]
 
     def openings(self, restarted: Position) -> list[Move]:
         """The moves by which a game begins at a restarted position, with any weights that the variant allows.
@@ -120,7 +125,7 @@ class Game:
         same = tuple(range(restarted.size))
         may_delete = restarted.phase is Phase.ARRIVE and self.is_idle(restarted)
         moves = self._deletes(restarted) if may_delete else [Move(restarted, same)]
-        return [move._replace(conditions=self.invariants(restarted), scope=same) for move in moves]
+        return [Move(move.target, move.sources, self.invariants(restarted), same) for move in moves]
 
     def is_idle(self, at: Position) -> bool:
         """Whether a step here is skipped."""
@@ -148,10 +153,10 @@ class Game:
             for weight in self.weights or [None]:
                 if weight and at.weights:
                     grown = grown._replace(weights=(*at.weights, weight))
-                move = self._move(grown, [*range(place), at.size, *range(place, count)], arrival=place)
-                new = tuple(each for each in self.invariants(move.target) if place in dict(each.terms))
-                if not move.target.weights or all(each.holds(move.target.weights) for each in new):
-                    yield move._replace(conditions=new, scope=move.sources)
+                target, sources = self._renumbered(grown, (*range(place), at.size, *range(place, count)))
+                new = tuple([each for each in self.invariants(target) if place in dict(each.terms)])
+                if not target.weights or all(each.holds(target.weights) for each in new):
+                    yield Move(target, sources, new, sources, arrival=place)
 
     def view(self, at: Position, player: int = FOR_ALGORITHM) -> tuple[View, tuple[int, ...]]:
         """What a player sees, and the position's variable for each variable of that view."""
@@ -189,10 +194,11 @@ class Game:
             yield Move(self._turn_over(at, player, 0), tuple(range(at.size)))
             return
         view, scope = self.view(at, player)
-        outcomes: dict[Decision, Move] = {}
+        # The cells of a table share each decision as one object, and a memory is slow to hash.
+        outcomes: dict[int, Move] = {}
         for conditions, decision in tracer.cells(view):
-            if (move := outcomes.get(decision)) is None:
-                move = outcomes[decision] = self._call(at, decision, scope, player)
+            if (move := outcomes.get(id(decision))) is None:
+                move = outcomes[id(decision)] = self._call(at, decision, scope, player)
             yield Move(move.target, move.sources, conditions, scope, move.collected, move.taken)
 
     def _call(self, at: Position, decision: Decision, scope: tuple[int, ...], player: int) -> Move:
@@ -204,11 +210,14 @@ class Game:
             pending_for[choice] &= ~(player | self._ends_with_pick)
         memory = decision.memory.renamed(scope.__getitem__)
         if player == FOR_ALGORITHM:
-            step, gain = self.tracer.step_after(at.step, decision), {"collected": choice}
+            step, gain = self.tracer.step_after(at.step, decision), (choice, NO_VARIABLE)
             after = at._replace(pending_for=tuple(pending_for), memory=memory, step=step, is_fresh=False)
         else:
-            after, gain = at._replace(pending_for=tuple(pending_for), rival_memory=memory), {"taken": choice}
-        return self._move(self._turn_over(after, player, self.variant.picks), range(len(pending_for)), **gain)
+            after, gain = (
+                at._replace(pending_for=tuple(pending_for), rival_memory=memory),
+                (NO_VARIABLE, choice),
+            )
+        return Move(*self._renumbered(self._turn_over(after, player, self.variant.picks)), (), (), *gain)
 
     def _picks(self, at: Position) -> Iterator[Move]:
         wanted = self._collectable(at, FOR_ADVERSARY)
@@ -223,7 +232,7 @@ class Game:
             ]
             picks = 0 if taken is None else self.variant.opt_picks
             draft = self._turn_over(at._replace(pending_for=tuple(pending_for)), FOR_ADVERSARY, picks)
-            yield self._move(draft, range(len(pending_for)), taken=NO_VARIABLE if taken is None else taken)
+            yield Move(*self._renumbered(draft), taken=NO_VARIABLE if taken is None else taken)
 
     def _deletes(self, at: Position) -> Iterator[Move]:
         if self.adversary.can_end(at.board):
@@ -238,44 +247,56 @@ class Game:
                 pending_for=tuple([at.pending_for[place] for place in staying]),
                 last_deleted=places[-1] if places and self.variant.looks_at_deleted else at.last_deleted,
             )
-            yield self._move(after, staying)
+            yield Move(*self._renumbered(after, tuple(staying)))
 
     def _forgettable(self, draft: Position) -> int:
         """On how many places from the front no rule minds a spent item."""
         return len(draft.pending_for) if self._forgets else 0
 
-    def _move(self, draft: Position, on_board: Sequence[int], **details: Any) -> Move:
-        """Renumbers `draft`, whose variables are still the old ones; `on_board` gives them by place."""
-        board, pending_for, remembered = (
-            draft.board,
-            draft.pending_for,
-            draft.memory.items + draft.rival_memory.items,
-        )
-        if 0 in pending_for and (forgettable := pending_for[: self._forgettable(draft)]):
-            # forget-spent: nothing depends on where the item stands or how long it stays, unless the
-            # algorithm can still read its deadline.
+    def _renumbered(
+        self, draft: Position, on_board: tuple[int, ...] | None = None
+    ) -> tuple[Position, tuple[int, ...]]:
+        """`draft` still has the old variables, which `on_board` gives by place if they have moved. Returns
+        the position, and the variable that each of its own was."""
+        phase, board, pending_for, memory, _, first, step, last, unit, weights, _, turn, rivals, fresh = draft
+        remembered = memory.items + rivals.items
+        on_board = on_board or tuple(range(len(pending_for)))
+        if 0 in pending_for and (forgettable := self._forgettable(draft)):
             watched = remembered if self.variant.base.shows_deadlines else ()
-            spent = [at for at, flags in enumerate(forgettable) if not flags and on_board[at] not in watched]
-            self.pruned["forget-spent"] += len(spent)
-            board = board.without(spent)
-            on_board = [variable for at, variable in enumerate(on_board) if at not in spent]
-            pending_for = tuple([flags for at, flags in enumerate(pending_for) if at not in spent])
-        others = [each for each in (draft.unit, draft.last_deleted, *remembered) if each != NO_VARIABLE]
-        sources = tuple(dict.fromkeys([*on_board, *others]))
+            board, pending_for, on_board = _without_spent(board, pending_for, on_board, forgettable, watched)
+            self.pruned["forget-spent"] += len(draft.pending_for) - len(pending_for)
+        numbers = dict.fromkeys((*on_board, unit, last, *remembered))
+        numbers.pop(NO_VARIABLE, None)
+        sources = tuple(numbers)
         target = Position(
-            draft.phase,
+            phase,
             board,
             pending_for,
-            draft.memory.renamed(sources.index),
+            memory.renamed(sources.index),
             len(sources),
-            draft.first_place,
-            draft.step,
-            NO_VARIABLE if draft.last_deleted == NO_VARIABLE else sources.index(draft.last_deleted),
-            NO_VARIABLE if draft.unit == NO_VARIABLE else sources.index(draft.unit),
-            draft.weights and tuple([draft.weights[each] for each in sources]),
+            first,
+            step,
+            last if last == NO_VARIABLE else sources.index(last),
+            unit if unit == NO_VARIABLE else sources.index(unit),
+            weights and tuple([weights[each] for each in sources]),
             None,
-            draft.turn,
-            draft.rival_memory.renamed(sources.index) if self.rival else EMPTY_MEMORY,
-            draft.is_fresh,
+            turn,
+            rivals.renamed(sources.index) if self.rival else EMPTY_MEMORY,
+            fresh,
         )
-        return Move(target, sources, **details)
+        return target, sources
+
+
+@lru_cache(maxsize=1 << 13)
+def _without_spent(
+    board: Board,
+    pending_for: tuple[int, ...],
+    on_board: tuple[int, ...],
+    places: int,
+    watched: tuple[int, ...],
+) -> tuple[Board, tuple[int, ...], tuple[int, ...]]:
+    """forget-spent: on the first `places`, nothing depends on where a spent item stands or how long it stays,
+    unless the algorithm can still read its deadline."""
+    spent = [at for at in range(places) if not pending_for[at] and on_board[at] not in watched]
+    kept = [at for at in range(len(pending_for)) if at not in spent]
+    return board.without(spent), tuple([pending_for[at] for at in kept]), tuple([on_board[at] for at in kept])

@@ -22,28 +22,26 @@ _WEIGHT = attrgetter("weight")
 
 
 class _TieKey:
-    """A tuple that begins with a symbolic weight. Methods are called by name, which is the quicker way."""
+    """A tuple that begins with a symbolic weight. It asks the judge directly, which is the quicker way."""
 
-    __slots__ = ("key", "rest", "weight")
+    __slots__ = ("judge", "key", "rest", "terms")
 
     def __init__(self, key: tuple[Any, ...]) -> None:
-        self.key, self.weight, self.rest = key, key[0], key[1:]
+        self.key, self.judge, self.terms, self.rest = key, key[0].judge, key[0].terms, key[1:]
 
     def __lt__(self, other: Any) -> Any:
-        if type(other) is not _TieKey:
+        if type(other) is not _TieKey or other.judge is not self.judge:
             return self.key < other
-        mine, theirs = self.weight, other.weight
         if self.rest < other.rest:
-            return not mine.__gt__(theirs)
-        return mine.__lt__(theirs)
+            return not self.judge.exceeds(self.terms, other.terms)
+        return self.judge.exceeds(other.terms, self.terms)
 
     def __gt__(self, other: Any) -> Any:
-        if type(other) is not _TieKey:
+        if type(other) is not _TieKey or other.judge is not self.judge:
             return self.key > other
-        mine, theirs = self.weight, other.weight
         if self.rest > other.rest:
-            return not mine.__lt__(theirs)
-        return mine.__gt__(theirs)
+            return not self.judge.exceeds(other.terms, self.terms)
+        return self.judge.exceeds(self.terms, other.terms)
 
 
 def _tie_key(key: Any) -> Any:
@@ -81,7 +79,9 @@ class Orderings:
         if not (self._tie_keys and keys and type(keys[0]) is tuple):
             return keys
         self._counts["tie-keys"] += 1
-        return [_tie_key(each) for each in keys]
+        return [
+            _TieKey(key) if type(key) is tuple and key and type(key[0]) is Weight else key for key in keys
+        ]
 
     def _sorted(self, values: Any, /, *, key: _Key = None, reverse: Any = False) -> Any:
         values = [*(to_be_ordered(values, key) if type(values) is Unordered else values)]
@@ -92,6 +92,9 @@ class Orderings:
 
     def _lazily_sorted(self, values: Any, /, *, key: _Key = None, reverse: Any = False) -> Any:
         values = [*(to_be_ordered(values, key) if type(values) is Unordered else values)]
+        if key is None and not (values and type(values[0]) in (tuple, Weight)):
+            values.sort(reverse=reverse)
+            return values
         keys = self._keys(values, key)
         if len(keys) > 2 and type(reverse) is bool and (ranker := ranker_of(keys)):
             self._counts["lazy-sorting"] += 1

@@ -124,12 +124,10 @@ class Tracer:
         """A table from another process, with equal parts made one object as in those traced here."""
         if not (self._heard and (heard := self._heard.pop(view, None))):
             return None
-        table = self._tables[view] = tuple(
-            [
-                Cell(self._conditions.setdefault(rows, rows), self._shared(decision))
-                for rows, decision in heard
-            ]
-        )
+        decisions = {id(decision): decision for _, decision in heard}
+        decisions = {name: self._shared(decision) for name, decision in decisions.items()}
+        cells = [Cell(self._conditions.setdefault(rows, rows), decisions[id(each)]) for rows, each in heard]
+        table = self._tables[view] = tuple(cells)
         return table
 
     def _traced(self, view: View) -> tuple[tuple[Cell, ...], bool]:

@@ -4,6 +4,7 @@ Threads share their tables and lemmas, and walk outside the interpreter's lock. 
 run Python. While that is much of the work, each thread but the first passes its orders on to a process.
 """
 
+import sys
 from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,14 +19,20 @@ from whacamole.search.worst_case.deterministic.lemmas import Settled
 from whacamole.search.worst_case.deterministic.workers import Inbox, Order, Report, Workbench, milliseconds
 
 _SLICE_SECONDS = 0.1
-# A process starts on a core that would be idle, so it need not wait until it is sure to pay.
-_WORTH_A_PROCESS_MS = 600
+# While a core is idle, a part should come back soon to be split.
+_SHORT_SLICE = 0.2
+# A process starts on a core that would be idle, so it need not wait until it is sure to pay. It starts
+# sooner if the last sizes foretell a long search, and took long enough to tell.
+_WORTH_A_PROCESS_MS, _FORETOLD_MS, _TELLING_MS = 600, 2000, 30
+# A process waits while its answer and its next order pass through three threads here. Each must get the
+# interpreter's lock from the one that is tracing.
+_SWITCH_SECONDS = 0.001
 # Of the time, in Python. Threads queue for the lock well before their shares add up to 1.
 _TOO_MUCH = 0.45
 # For a process that gets no orders.
 _MOST_PARCELS = 256
 
-_Request = tuple[Order, list[Settled], list[bytes]]
+_Request = tuple[Order, float, list[Settled], list[bytes]]
 _Answer = tuple[Report, list[Settled], bytes | None]
 
 
@@ -35,7 +42,10 @@ class Cores:
         self._orders: SimpleQueue[Order | None] = SimpleQueue()
         self._deputies = deputies = list[_Deputy]()
         deputies += [_Deputy(bench, run, deputies) for _ in range(min(size - 1, MOST_PROCESSES))]
-        self._python_ms = 0
+        self._python_ms: Counter[int] = Counter()
+        """By the number of items."""
+        self._busy: set[Order] = set()
+        self._usual_switch = sys.getswitchinterval()
         self._recent_python_ms = self._recent_ms = 0.0
         for deputy in [*self._deputies, *[None] * (size - len(self._deputies))]:
             run.spawn(lambda deputy=deputy: self._work(deputy))  # type: ignore[misc]
@@ -44,30 +54,38 @@ class Cores:
         try:
             while order := self._orders.get():
                 report = None
+                seconds = _SLICE_SECONDS * (1 if len(self._busy) >= self.size else _SHORT_SLICE)
                 if deputy and self._is_held_up():
                     self._bench.processes = len(self._deputies) + 1
-                    report = deputy.carry_out(order)
+                    sys.setswitchinterval(min(self._usual_switch, _SWITCH_SECONDS))
+                    report = deputy.carry_out(order, seconds)
                     self._run.check()
                 if not report:
-                    report = self._bench.carry_out(order, _SLICE_SECONDS, self._run.check)
-                    self._note(report.counts)
+                    report = self._bench.carry_out(order, seconds, self._run.check)
+                    self._note(order.items, report.counts)
+                self._busy.discard(order)
                 self._inbox.put(report)
         except BaseException as error:
             self._inbox.put(error)
 
-    def _note(self, counts: Counter[str]) -> None:
+    def _note(self, items: int, counts: Counter[str]) -> None:
         """What is recent is about the last second. A process does not count, as it has to catch up."""
         in_python = milliseconds(counts) - counts["compiled-ms"]
         kept = 0.5 ** (milliseconds(counts) / 500)
-        self._python_ms += in_python
+        self._python_ms[items] += in_python
         self._recent_python_ms = kept * self._recent_python_ms + in_python
         self._recent_ms = kept * self._recent_ms + milliseconds(counts)
 
     def _is_held_up(self) -> bool:
-        is_long = self._python_ms >= _WORTH_A_PROCESS_MS
+        spent = self._python_ms.copy()
+        is_long = spent.total() >= _WORTH_A_PROCESS_MS
+        if not is_long and (last := spent[(done := max(spent, default=0) - 1)]) >= _TELLING_MS:
+            growth = last / max(spent[done - 1], 1)
+            is_long = last * growth ** (self._bench.problem.items - done) >= _FORETOLD_MS
         return is_long and self._recent_python_ms >= _TOO_MUCH * self._recent_ms
 
     def start(self, order: Order) -> None:
+        self._busy.add(order)
         self._orders.put(order)
 
     def close(self) -> None:
@@ -75,6 +93,9 @@ class Cores:
             self._orders.put(None)
         for deputy in self._deputies:
             deputy.process.close()
+        # Two searches may overlap, and the short interval must not be the one that is put back.
+        if self._usual_switch > _SWITCH_SECONDS:
+            sys.setswitchinterval(self._usual_switch)
 
 
 class _Deputy:
@@ -93,7 +114,7 @@ class _Deputy:
             self.process.start(_deputy_for, problem, numbering_digest(problem))
             self._is_ready = True
 
-    def carry_out(self, order: Order) -> Report | None:
+    def carry_out(self, order: Order, seconds: float) -> Report | None:
         """None until the process is ready, and for good if the function cannot be sent or it ends."""
         lemmas = self._bench.lemmas
         if self._news is None:
@@ -104,7 +125,7 @@ class _Deputy:
         self._hand_round(self._bench.tables.game.tracer.parcel(), None)
         parcels = [self._parcels.popleft() for _ in range(len(self._parcels))]
         try:
-            answer: _Answer = self.process.ask((order, lemmas.take(self._news), parcels))
+            answer: _Answer = self.process.ask((order, seconds, lemmas.take(self._news), parcels))
         except ProcessError:
             self._is_ready = False
             return None
@@ -130,11 +151,11 @@ def _deputy_for(problem: Problem, digest: str) -> Callable[[_Request], _Answer]:
     news = bench.lemmas.subscribe()
 
     def answer(request: _Request) -> _Answer:
-        order, verdicts, parcels = request
+        order, seconds, verdicts, parcels = request
         bench.lemmas.hear(verdicts, news)
         for parcel in parcels:
             bench.tables.game.tracer.hear(parcel)
-        report = bench.carry_out(order, _SLICE_SECONDS, check=lambda: None)
+        report = bench.carry_out(order, seconds, check=lambda: None)
         return report, bench.lemmas.take(news), bench.tables.game.tracer.parcel()
 
     return answer

@@ -21,11 +21,11 @@ def eager(monkeypatch):
     """Each order that a second thread gets goes to its process."""
     carry_out = cores._Deputy.carry_out
 
-    def patiently(deputy, order):
+    def patiently(deputy, *order):
         if deputy._news is None:
             deputy._news = deputy._bench.lemmas.subscribe()
             deputy._start()
-        return carry_out(deputy, order)
+        return carry_out(deputy, *order)
 
     monkeypatch.setattr(cores._Deputy, "carry_out", patiently)
     monkeypatch.setattr(cores.Cores, "_is_held_up", lambda _: True)
