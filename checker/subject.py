@@ -74,7 +74,7 @@ def named_variant(document: Document) -> Variant:
     rules = list(variant.without_own().rules)
     for named in files:
         file, name = _trusted_file(named, document, remedy), named["name"].text()
-        function = function_in(file, name)
+        function, _ = function_in(file, name)
         if not (code := getattr(function, "__code__", None)) or _is_library(Path(code.co_filename)):
             raise InputError(f"{file}:{name} is no function of that file, so it was not called. {remedy}")
         rules.append(own := Own(f"{file.name}:{name}", function))

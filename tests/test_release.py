@@ -107,6 +107,7 @@ def test_a_table_of_the_second_release_opens_with_its_variant():
         ("counted", "counted", "queue", 7, Fraction(13, 7)),
         ("dict", "with_dict", "queue", 7, Fraction(13, 7)),
         ("setdefault", "with_setdefault", "queue", 7, Fraction(13, 7)),
+        ("dated-cache-5a57a24", "with_dated_cache", "packets+span3", 6, Fraction(5, 3)),
         ("dated-cache", "with_dated_cache", "packets+span3", 6, Fraction(5, 3)),
     ],
 )

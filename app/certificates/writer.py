@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from whacamole.checker.document import FORMAT
-from whacamole.checker.subject import digests
 from whacamole.models.algorithms import built_ins
 from whacamole.models.files.atomic import PathLike, write_atomically
 from whacamole.models.protocol.algorithm import Algorithm
@@ -32,10 +31,10 @@ def _algorithm_json(algorithm: Algorithm) -> dict[str, object]:
     return {**_code_json(algorithm.name, algorithm.source_digest), "parameters": constants}
 
 
-def _code_json(name: str, digest: str | None = None) -> dict[str, object]:
-    file, _, function = name.rpartition(":")
-    if file.endswith(".py") and ((path := Path(file).resolve()).is_file() or digest):
-        return {"source": "file", "name": function, "file": str(path), "sha256": digest or digests(path)[0]}
+def _code_json(name: str, digest: str | None) -> dict[str, object]:
+    if digest:
+        file, _, function = name.rpartition(":")
+        return {"source": "file", "name": function, "file": str(Path(file).resolve()), "sha256": digest}
     return {"source": "function", "name": name}
 
 
@@ -43,7 +42,9 @@ def model_members(variant: Variant, rival: Algorithm | None) -> dict[str, object
     """The members that fix the code of a rival and of a user's restrictions."""
     members: dict[str, object] = {"versus": _algorithm_json(rival)} if rival else {}
     return members | (
-        {"restrictions": [_code_json(str(rule)) for rule in variant.own]} if variant.own else {}
+        {"restrictions": [_code_json(str(rule), rule.source_digest) for rule in variant.own]}
+        if variant.own
+        else {}
     )
 
 

@@ -45,11 +45,12 @@ def load_algorithm(algorithm: AlgorithmLike, parameters: Parameters | None = Non
     return loaded
 
 
-def function_in(path: Path, name: str) -> Callable[..., object]:
-    module, _ = _import_file(path)
+def function_in(path: Path, name: str) -> tuple[Callable[..., object], str]:
+    """With the sha256 of the file as it was run."""
+    module, digest = _import_file(path)
     if not callable(function := getattr(module, name, None)):
         raise _missing(path, module, name)
-    return function  # type: ignore[no-any-return]
+    return function, digest
 
 
 def _algorithm_in(module: ModuleType, path: Path, name: str) -> object:

@@ -44,4 +44,4 @@ def _loaded(rule: Own) -> Own:
             f"The restriction {rule} was a function in a Python program. Pass it again, as in "
             f"on=('packets', {name}), or name its file as file.py:{name}."
         )
-    return Own(rule.label, function_in(Path(file), name))
+    return Own(rule.label, *function_in(Path(file), name))

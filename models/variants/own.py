@@ -47,10 +47,15 @@ class Own(Rule):
     allows_cut = False
 
     def __init__(
-        self, label: str, function: Callable[..., object] | None = None, *, reads_steps: bool = True
+        self,
+        label: str,
+        function: Callable[..., object] | None = None,
+        source_digest: str | None = None,
+        *,
+        reads_steps: bool = True,
     ) -> None:
         super().__init__()
-        self.label, self.function = label, function
+        self.label, self.function, self.source_digest = label, function, source_digest
         self.reads_steps = reads_steps
         """False once it is known to read no `first` or `last` on the instances of a search."""
 

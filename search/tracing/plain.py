@@ -23,7 +23,7 @@ from typing import Any, NamedTuple, Protocol
 
 from whacamole.models.item import earliest, heaviest
 from whacamole.models.numbers.exact import Exact, sqrt
-from whacamole.models.plan import plan
+from whacamole.models.plan import contenders, plan
 from whacamole.models.protocol.source import attributes_got, nested
 
 _BUILT_INS = (
@@ -34,7 +34,7 @@ _BUILT_INS = (
 _HARMLESS = (
     *_BUILT_INS,
     *(value for name, value in vars(math).items() if callable(value) and not name.startswith("_")),
-    *(math, operator.itemgetter, Fraction, Exact, sqrt, heaviest, earliest, plan),
+    *(math, operator.itemgetter, Fraction, Exact, sqrt, heaviest, earliest, plan, contenders),
 )
 _CONSTANTS = (type(None), bool, int, float, str, Fraction, Exact, operator.itemgetter)
 _FORBIDDEN = (
@@ -64,7 +64,9 @@ def plain_copy(function: Any, constants: Mapping[str, object], stand_in: StandIn
     try:
         for value in constants.values():
             copier.value(value)
-        return copier.function(function) if type(function) is FunctionType else None
+        copy = copier.function(function) if type(function) is FunctionType else None
+        copier.check_attributes()
+        return copy
     except (_NotPlainError, RecursionError):
         return None
 
@@ -88,8 +90,19 @@ class _Copier:
             return value
         raise _NotPlainError
 
+    def check_attributes(self) -> None:
+        """Those of the functions themselves, where any code names them. They may lead to more functions."""
+        known = 0
+        while known < (known := len(self._copies)):
+            codes = [code for function in self._copies for code in nested(function.__code__)]
+            names = {
+                name for code in codes for name in (*code.co_names, *code.co_consts) if type(name) is str
+            }
+            for function in list(self._copies):
+                self._attribute([value for name, value in vars(function).items() if name in names])
+
     def _attribute(self, value: Any) -> None:
-        """A function's own attribute may be a container. The guard follows what a call does to that."""
+        """It may be a container, since the guard follows what a call does to that."""
         if type(value) not in (dict, list, set):
             self.value(value)
         else:
@@ -106,7 +119,6 @@ class _Copier:
         for default in (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()):
             self.value(default)
         vars(copy).update(vars(function))
-        self._attribute(list(vars(function).values()))
         instructions = [each for inner in nested(code) for each in dis.get_instructions(inner)]
         handed_on = _not_just_called(instructions)
         for name, cell, original in zip(code.co_freevars, cells, function.__closure__ or (), strict=True):

@@ -136,7 +136,9 @@ def examined(variant: Variant, items: int) -> Variant:
     ):
         return variant
     marked = [
-        Own(rule.label, rule.function, reads_steps=False) if isinstance(rule, Own) else rule
+        Own(rule.label, rule.function, rule.source_digest, reads_steps=False)
+        if isinstance(rule, Own)
+        else rule
         for rule in variant.rules[1:]
     ]
     return Variant(variant.base, marked)

@@ -1,13 +1,17 @@
 """Ordinary rules assume nothing, and whatever else a rule needs stands beside its verdict."""
 
+import hashlib
+import json
 import textwrap
+from functools import partial
 
 import pytest
 from support import ROOT, instance, refusal, run, run_json, write_algorithm
 
-from whacamole import AlgorithmError, check, prove, replay, worst_case
+from whacamole import AlgorithmError, InputError, check, prove, replay, worst_case
 from whacamole.models.algorithms import built_ins
 from whacamole.models.protocol.loading import load_algorithm
+from whacamole.search.worst_case.deterministic.checkpoint import _digest
 
 HEAD = "import bisect, dataclasses, enum, functools, heapq, itertools, logging, math, operator, sys\n"
 GREEDY = """{}
@@ -213,3 +217,25 @@ def test_a_restrictions_error_calls_an_item_an_item(tmp_path, use):
     assert "'Item'" in text
     assert "WholeItem" not in text
     assert "Watched" not in text
+
+
+def test_a_restriction_is_hashed_as_it_was_loaded(tmp_path):
+    source = "import pathlib\npathlib.Path(__file__).write_text('# edited')\ndef mine(items): return True"
+    mine, path = write_algorithm(tmp_path, source), tmp_path / "witness.json"
+    digest = hashlib.sha256((tmp_path / "mine.py").read_bytes()).hexdigest()
+    worst_case("greedy", on=f"fifo+{mine}", items=2, certificate=path, workers=1)
+    assert json.loads(path.read_text())["restrictions"][0]["sha256"] == digest
+
+
+def test_a_checkpoint_that_cannot_show_an_edit_says_so_from_then_on(tmp_path):
+    mine, path = greedy_with(tmp_path, COUNTED[0], COUNTED[1].format(10**6)), tmp_path / "run.json"
+    search = partial(worst_case, mine, on="fifo", items=3, checkpoint=path, workers=1)
+    assert search().assumes == search().assumes == ()
+    greedy_with(tmp_path, COUNTED[0], COUNTED[1].format(10**7))
+    with pytest.raises(InputError, match="another algorithm"):
+        search()
+    # As a release wrote it.
+    document = json.loads(path.read_text())
+    del document["state"]["aside"]
+    path.write_text(json.dumps(document | {"sha256": _digest([document["subject"], document["state"]])}))
+    assert all("has not been edited since" in search().assumes[-1] for _ in range(2))

@@ -271,7 +271,7 @@ def verdicts(mine):
     found = worst_case(mine, on="fifo", items=4, workers=1)
     yield found.ratio, found.assumes
     # With one item, the search before the proof does not give the answer away.
-    proof = prove(mine, on="fifo+width2", ratio=2, items=1, workers=1, time_limit=0.5)
+    proof = prove(mine, on="fifo+width2", ratio=2, items=1, workers=1, time_limit=0.3)
     yield proof.verdict, proof.assumes
 
 
