@@ -49,7 +49,7 @@ class Doubts:
         }
         return [
             f"{usage.place(name) or otherwise}: `{what}` keeps no state, reads nothing from outside, "
-            "and treats weights as numbers. whacamole cannot follow it; do without it to assume nothing."
+            "and treats weights as numbers. whacamole cannot follow it, so do without it to assume nothing."
             for name, what in (attributes | self._foreign).items()
         ] + [
             f"{place}: what is caught here would be raised on plain numbers and tuples too. "
@@ -96,7 +96,7 @@ def text_assumption(place: str) -> str:
 def state_assumption(place: str, label: str) -> str:
     return (
         f"{place}: `{variable(label)}` never steers a choice. It was put back before each call, and not "
-        "followed as memory; remove it to assume nothing."
+        "followed as memory. Remove it to assume nothing."
     )
 
 

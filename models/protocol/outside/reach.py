@@ -170,7 +170,7 @@ class Reach:
             self._entries += [(f"{path}[{at}]", name, each) for at, each in values]
             self._entries += [(f"{path}[mark]", name, keyword_mark()), (path, name, entries)]
             if entries is None or "cache_info" in self.usage.attributes:
-                self.doubts.library(name, path)
+                self.doubts.library(name, f"lru_cache({getattr(value, '__name__', path)})")
             if entries is None and not value.cache_info().currsize:
                 self.unfollowed.append(value)
         if not self._is_own_class(type(value)):
@@ -342,7 +342,7 @@ class Reach:
         else:
             is_safe = safe.is_safe(value)
         if not is_safe:
-            self.doubts.library(name, path)
+            self.doubts.library(name, str(getattr(value, "__name__", path)) if path == "self" else path)
 
     def _attributes(
         self, path: str, owner: object, *, is_opaque: bool = False, is_foreign: bool = False

@@ -202,7 +202,7 @@ def as_stored(problem: Problem, path: Path) -> Problem:
         if _presumed_unchanged(problem, document) or document["state"].get("presumed"):
             sentence = (
                 f"this code has not been edited since the checkpoint {path.name} was begun. An older release "
-                "wrote that with the contents of a counter, log or cache; start a new one to assume nothing."
+                "wrote that with the contents of a counter, log or cache. Start a new one to assume nothing."
             )
             problem = replace(problem, algorithm=problem.algorithm.assuming(sentence))
         if "aside" in document["state"]:
