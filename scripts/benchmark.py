@@ -321,6 +321,10 @@ def any_width() -> Rows:
         ("stages.py:stages", "queue+decremental", "30/17"),
         ("dec-que-stages", "queue+decremental", "sqrt(3)"),
         ("fifo-que-stages", "fifo", "2*(sqrt(13)-1)/3"),
+        *[
+            (f"rmix-ladder --set k={k} --adversary adaptive", "queue", f"1/(1-({k}/{k + 1})^{k})")
+            for k in (2, 3, 5, 9)
+        ],
     ]:
         proof = whacamole(f"prove {algorithm} --on {variant} --ratio '{ratio}' --certificate any-width.json")
         if answer(proof) != "proved":

@@ -54,6 +54,12 @@ class Run:
     def seconds_left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.0)
 
+    def resumed(self) -> "Run":
+        """With the time that is left. An error in the work stops a run for good."""
+        run = Run(progress=self._progress)
+        run._deadline = self._deadline
+        return run
+
     def check(self) -> None:
         """Work calls this often, at points where stopping leaves its best result whole."""
         if self.stopped or time.monotonic() > self._deadline:

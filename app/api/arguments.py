@@ -13,7 +13,7 @@ from whacamole.models.files.records import Records, is_records
 from whacamole.models.instance import Instance
 from whacamole.models.limits import MOST_WEIGHTS, MOST_WORKERS, SEARCH_STEPS
 from whacamole.models.numbers.exact import Exact, Real
-from whacamole.models.numbers.syntax import to_number
+from whacamole.models.numbers.syntax import parse_with_e, to_number
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.constants import Parameters, setting_text, settings_text
 from whacamole.models.protocol.loading import AlgorithmLike, load_algorithm
@@ -84,9 +84,10 @@ def to_seed(seed: object) -> int:
     return whole
 
 
-def to_ratio(value: Real | str, *, may_be_small: bool = False) -> Exact:
+def to_ratio(value: Real | str, *, may_be_small: bool = False, knows_e: bool = False) -> Exact:
     """It `may_be_small` where the algorithm can gain more than what it is measured against."""
-    if (ratio := to_number(value)) < 0 and may_be_small:
+    ratio = parse_with_e(value) if knows_e and isinstance(value, str) else to_number(value)
+    if ratio < 0 and may_be_small:
         raise InputError(f"The ratio {ratio} is negative, and no gain is. Give one of at least 0.")
     if ratio < 1 and not may_be_small:
         raise InputError(f"The ratio {ratio} is below 1, and OPT/ALG never is. Give one of at least 1.")

@@ -3,21 +3,26 @@
 from dataclasses import replace
 
 from whacamole.api.arguments import OnProgress, WeightsLike, load_in_time, to_ratio, to_weights, to_workers
+from whacamole.certificates.amortized.randomized import RandomizedProof
 from whacamole.certificates.potentials import potentials
 from whacamole.certificates.state_graph import graph_of
 from whacamole.certificates.upper_bounds import proof_certificate
 from whacamole.certificates.writer import write_certificate
-from whacamole.models.errors import check_count
+from whacamole.models.errors import AlgorithmError, check_choice, check_count, some_weights
 from whacamole.models.files.atomic import PathLike, check_writable, write_atomically
 from whacamole.models.files.formats import format_of
 from whacamole.models.limits import SEARCH_ITEMS, SEARCH_STEPS
+from whacamole.models.numbers.enclosed import Enclosed, fraction_below
 from whacamole.models.numbers.exact import Real
+from whacamole.models.protocol.algorithm import RandomizedError
 from whacamole.models.protocol.loading import AlgorithmLike, Parameters
 from whacamole.models.results.proof import Proof
 from whacamole.models.supervision import supervised
 from whacamole.models.variants.loading import VariantLike, load_variant
 from whacamole.render.potentials import potentials_latex
+from whacamole.search.game.problem import ADVERSARIES
 from whacamole.search.proof.strategy import ProofSearch, check_provable
+from whacamole.search.proof.verdict import judged
 from whacamole.search.run import Run
 
 
@@ -29,6 +34,7 @@ def prove(
     ratio: Real | str | None = None,
     parameters: Parameters | None = None,
     weights: WeightsLike | None = None,
+    adversary: str = "oblivious",
     items: int | None = None,
     explain: bool = False,
     state_graph: bool = False,
@@ -50,6 +56,7 @@ def prove(
         ratio: The claim. Without it, the exact ratio is found.
         parameters: Values for the algorithm's constants, by name.
         weights: The only weights allowed; by default all positive reals.
+        adversary: Whom a randomized algorithm faces: "oblivious" or "adaptive".
         items: The size of the bounded search that comes first.
         explain: Whether to fill in the result's `potentials`.
         state_graph: Whether to fill in the result's `state_graph`, a NetworkX graph.
@@ -72,7 +79,8 @@ def prove(
     check_provable(variant := load_variant(on))
     if variant.base.shows_deadlines or variant.limit("lifespan"):
         check_count("steps of span", variant.reach(SEARCH_ITEMS), SEARCH_STEPS)
-    claim, allowed = None if ratio is None else to_ratio(ratio), to_weights(weights, variant)
+    claim, allowed = None if ratio is None else to_ratio(ratio, knows_e=True), to_weights(weights, variant)
+    check_choice("adversary", adversary, ADVERSARIES)
     if items is not None:
         check_count("items", items, SEARCH_ITEMS)
     if certificate is not None:
@@ -81,9 +89,20 @@ def prove(
         format_of(output, {".tex": "LaTeX"})
     workers = to_workers(workers)
     loaded = load_in_time(algorithm, parameters, run)
-    search = ProofSearch(loaded, variant, allowed, claim, run, workers, proof_certificate)
-    proof, invariant, document = search.prove(items)
-    proof = replace(proof, assumes=loaded.assumes)
+    # No invariant can hold the number e, so a fraction just below the claim is proved.
+    goal = fraction_below(claim) if isinstance(claim, Enclosed) else claim
+    try:
+        search = ProofSearch(loaded, variant, allowed, goal, run, workers, proof_certificate)
+        proof, invariant, document = search.prove(items)
+    except (RandomizedError, AlgorithmError) as error:
+        drawing = RandomizedProof(loaded, variant, allowed, goal, adversary, run.resumed(), workers)
+        needs_numbers = some_weights() in str(error)
+        if not (isinstance(error, RandomizedError) or (needs_numbers and drawing.draws_on_numbers())):
+            raise
+        invariant, (proof, document), run = None, drawing.prove(items), drawing.run
+    proof = replace(proof, claim=claim, adversary=adversary, assumes=loaded.assumes)
+    if goal is not claim and proof.verdict == "refuted":
+        proof = judged(replace(proof, verdict="unknown"), f"the witness beats {goal}, but not the claim")
     if (explain or output is not None) and invariant:
         proof = replace(proof, potentials=potentials(invariant))
         if output is not None:

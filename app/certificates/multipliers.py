@@ -92,6 +92,14 @@ def _plus(vector: Sum, times: Any, other: Sum) -> Sum:
     return result
 
 
+def seems_consistent(facts: Sequence[Fact]) -> bool:
+    """In floats, and True where they cannot tell."""
+    try:
+        return isinstance(System(_NOISE).having(facts), System)
+    except (_Unsure, OverflowError, ZeroDivisionError):
+        return True
+
+
 class Refuter:
     """It is quickest when facts come as in a walk through a tree, each list extending an earlier one.
 

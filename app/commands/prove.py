@@ -23,6 +23,9 @@ _STATUS = {"proved": Exit.ANSWERED, "refuted": Exit.REFUTED, "unknown": Exit.UND
 @common.parameters
 @common.elsewhere("--versus", "Its invariants rest on what OPT can do. Use `search --versus` up to N items.")
 @common.weights
+@click.option(
+    "--adversary", default="oblivious", metavar="oblivious|adaptive", help="Against a randomized algorithm."
+)
 @click.option("--explain", is_flag=True, help="Print the invariant as potential functions.")
 @click.option("-o", "--output", metavar="OUT.tex", help="Write those as a section in LaTeX instead.")
 @click.option("--certificate", metavar="FILE", help="Write the proof or refutation for `whacamole check`.")
@@ -38,12 +41,18 @@ def command(algorithm: str, save: str | None, as_json: bool, **options: Any) -> 
     """
     from whacamole.api.prove import prove
     from whacamole.models.files.atomic import check_distinct
+    from whacamole.render.adaptive_witness import check_strategy_path, write_strategy
     from whacamole.render.proof import proof_json, proof_text
 
     check_distinct(("--save", save), ("--certificate", options["certificate"]), ("-o", options["output"]))
+    if save is not None and options["adversary"] == "adaptive":
+        check_strategy_path(save)
     with common.working(save) as progress:
         proof = prove(algorithm, progress=progress, **options)
-    common.save_witness(proof.replay, save)
+    if save is not None and proof.strategy:
+        write_strategy(proof.strategy, save)
+    else:
+        common.save_witness(proof.replay, save)
     if options["certificate"] is not None and proof.verdict == "unknown":
         click.echo("No certificate was written, since nothing was decided.", err=True)
     if (options["explain"] or options["output"] is not None) and not proof.potentials:

@@ -7,6 +7,7 @@ from whacamole.models.numbers.decimals import exact_and_decimal
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.protocol.constants import titled
 from whacamole.models.results.proof import Pattern, Proof
+from whacamole.render.adaptive_witness import strategy_json, strategy_text
 from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.numbers import number_json, settings_json
 from whacamole.render.media.text import counted, printable
@@ -36,7 +37,12 @@ def proof_json(proof: Proof) -> dict[str, object]:
             {"width": each.width, "lower": number_json(each.lower), "upper": number_json(each.upper)}
             for each in proof.widths
         ],
-        "witness": proof.witness and instance_json(proof.witness),
+        "adversary": proof.adversary,
+        "randomized": proof.randomized,
+        "searched_weights": proof.searched_weights and list(map(number_json, proof.searched_weights)),
+        "witness": strategy_json(proof.strategy)
+        if proof.strategy
+        else proof.replay and instance_json(proof.replay.instance),
         "pattern": proof.pattern and _pattern_json(proof.pattern),
         "potentials": [asdict(each) for each in proof.potentials],
     }
@@ -56,9 +62,11 @@ def proof_text(proof: Proof) -> str:
     weights = weights_text(proof.weights)
     sizes = "length and width" if proof.is_for_any_width else "length"
     subject = printable(f"{titled(proof.algorithm, proof.parameters)} on {proof.variant}")
-    heading = "\n".join(
-        [subject, f"instances of any {sizes}, {weights}", *_verdict(proof), *assumes_lines(proof.assumes)]
-    )
+    subject += f", against the {proof.adversary} adversary" * proof.randomized
+    lines = [subject, f"instances of any {sizes}, {weights}", *_verdict(proof)]
+    if proof.randomized and proof.states:
+        lines.append("the upper bound holds against the adaptive adversary, and so against the oblivious one")
+    heading = "\n".join([*lines, *assumes_lines(proof.assumes)])
     return "\n\n".join(filter(None, [heading, _evidence(proof), potentials_text(proof)]))
 
 
@@ -72,14 +80,20 @@ def _verdict(proof: Proof) -> list[str]:
     else:
         at_least = f"the ratio is at least {lower}{how}"
     if proof.verdict == "refuted":
-        return [f"refuted: an instance exceeds {proof.claim}", at_least]
+        return [
+            f"refuted: {'a strategy' if proof.strategy else 'an instance'} exceeds {proof.claim}",
+            at_least,
+        ]
     invariant = [f"the invariant has {counted(proof.states, 'state')}"] if proof.states else []
     if proof.verdict == "proved":
         if proof.claim is None:
             return [f"proved: {at_least}", *invariant]
-        return [f"proved: no instance exceeds {exact_and_decimal(proof.claim)}", at_least, *invariant]
+        if proof.randomized and proof.upper not in (proof.claim, proof.lower):
+            invariant.insert(0, f"the ratio is at most {exact_and_decimal(proof.upper or proof.claim)}")
+        what = "strategy" if proof.randomized and proof.adversary == "adaptive" else "instance"
+        return [f"proved: no {what} exceeds {exact_and_decimal(proof.claim)}", at_least, *invariant]
     lines = list(map(printable, f"unknown: {proof.reason}".split("\n")))
-    if proof.replay:
+    if proof.witness:
         lines.append(at_least)
     if proof.upper is not None:
         lines.append(f"the ratio is at most {exact_and_decimal(proof.upper)}, proved")
@@ -98,18 +112,21 @@ def _how_reached(proof: Proof) -> str:
     """A longer instance than the bounded search covered may attain a ratio that the witness only nears."""
     if proof.attained:
         return ", attained"
+    if proof.strategy:
+        return ", approached as the strategy's weights close in"
     if proof.pattern:
         return ", approached by ever longer instances"
     return f"; no instance of {_searched(proof)} attains it" if proof.exhausted else ""
 
 
 def _searched(proof: Proof) -> str:
-    return f"up to {counted(proof.exhausted, 'item')} and {proof.exhausted_steps} steps"
+    weights = f", {weights_text(proof.searched_weights)}" * bool(proof.searched_weights)
+    return f"up to {counted(proof.exhausted, 'item')} and {proof.exhausted_steps} steps{weights}"
 
 
 def _evidence(proof: Proof) -> str:
     if not (replay := proof.replay):
-        return ""
+        return strategy_text(proof.strategy) if proof.strategy else ""
     size = counted(len(replay.instance.items), "item")
     heading = f"witness: {size}, replayed to {exact_and_decimal(replay.ratio)}"
     if not (pattern := proof.pattern):

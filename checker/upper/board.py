@@ -84,6 +84,8 @@ class BoardGame:
     most_items: int | None = None
     most_steps: int | None = None
     is_adaptive: bool = False
+    hands_over: bool = False
+    """Whether the adaptive adversary holds just what is pending for the algorithm, and is paid for that."""
 
     @cached_property
     def _rules(self) -> Variant:
@@ -137,6 +139,9 @@ class BoardGame:
         wanted = [at for at in places if state.for_adversary[at] and state.board.slots[at].age >= 0]
         for part, draws in self._calls(case, [_Draw(ONE, state)]):
             collected = tuple([state.worth(at, draw.chance) for draw in draws for at in draw.collected])
+            if self.hands_over:
+                yield from self._handed_over(state, part, draws, wanted)
+                continue
             # The adversary loses nothing by collecting whenever it can: it could leave that item out later.
             for taken in combinations(wanted, min(self._rules.opt_picks, len(wanted))):
                 # One optimal schedule of a queue takes its items in order, as an earlier item never outlives
@@ -152,6 +157,22 @@ class BoardGame:
                     (draw.chance, list(self._deletions(draw.state._replace(**after)))) for draw in draws
                 ]
                 yield Move(part, onward, tuple(map(state.worth, taken)), collected)
+
+    def _handed_over(
+        self, state: BoardState, case: Case, draws: list[_Draw], wanted: list[int]
+    ) -> Iterator[Move]:
+        """One pick for each player. docs/methods/adaptive.md gives the argument."""
+        board, steps = self._rules.after_step(state.board), state.steps + (self.most_steps is not None)
+        onward = []
+        for chance, after, *_ in draws:
+            after = after._replace(board=board, for_adversary=after.for_algorithm, steps=steps)
+            onward.append((chance, list(self._deletions(after))))
+        odds = [(at, state.worth(at, draw.chance)) for draw in draws for at in draw.collected]
+        if not wanted:
+            yield Move(case, onward)
+        for taken in wanted:
+            owed = [term for at, term in odds if (at > taken if self.variant.base.ordered else at != taken)]
+            yield Move(case, onward, (state.worth(taken), *owed), tuple([term for _, term in odds]))
 
     def _calls(self, case: Case, draws: list[_Draw]) -> Iterator[tuple[Case, list[_Draw]]]:
         """Each part of the case, with all that the algorithm may then do in its calls of one step."""

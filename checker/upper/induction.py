@@ -32,6 +32,8 @@ class Move(NamedTuple):
     gained: tuple[tuple[int, Any], ...] = ()
     """What the adversary gains at most, in the mean."""
     collected: tuple[tuple[int, Any], ...] = ()
+    row: Sequence[Any] = ()
+    """At any width, the slots as the call left them. Only explanations read it."""
 
 
 def surely(*images: Image) -> list[tuple[Exact, Sequence[Image]]]:

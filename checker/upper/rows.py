@@ -101,7 +101,8 @@ class RowGame:
         for gains, rest in options:
             for prepaid, image in self._onwards(rest, leaf, call):
                 gained = tuple([(slot.at, 1) for slot in (*gains, *prepaid)])
-                yield Move(call.case, surely(image), gained, () if collected is None else ((collected, 1),))
+                lost = () if collected is None else ((collected, 1),)
+                yield Move(call.case, surely(image), gained, lost, call.items)
 
     def _adaptive(self, leaf: Leaf, call: Call) -> Iterator[Move]:
         """The adversary holds just what is pending for the algorithm, and is paid for the difference."""
@@ -118,7 +119,7 @@ class RowGame:
             yield Move(call.case, draws)
         for place, slot in enumerate(row):
             owed = [term for pick, term in odds if (pick > place if self.outline.ordered else pick != place)]
-            yield Move(call.case, draws, ((slot.at, 1), *owed), tuple([term for _, term in odds]))
+            yield Move(call.case, draws, ((slot.at, 1), *owed), tuple([term for _, term in odds]), row)
 
     def _onwards(self, row: list[Slot], leaf: Leaf, call: Call) -> Iterator[tuple[list[Slot], Image]]:
         """For each deletion, the owed slots that the adversary is paid for at once, and the next state."""

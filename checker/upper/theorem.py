@@ -47,7 +47,10 @@ def claimed(document: Field, program: Program) -> Theorem:
         items, steps, scope = (_size if kind == "bounded" else _no_size)(document, variant)
         if "step" in program.reads and steps is None:
             raise Rejected("The algorithm reads `step`, but the states do not count steps.")
-        game = BoardGame(program, variant, weights, items, steps, is_adaptive)
+        hands_over = bool(is_adaptive and (flag := document.get("hands_over")) and flag.flag())
+        if hands_over and (variant.picks, variant.opt_picks) != (1, 1):
+            raise Rejected("A proof that hands over the pending items allows one pick in a step.")
+        game = BoardGame(program, variant, weights, items, steps, is_adaptive, hands_over)
     allowed = f"weights in {{{', '.join(map(str, weights))}}}" if weights else "any positive weights"
     against = ", in expectation against an adaptive adversary and so against an oblivious one" * is_adaptive
     predicate = f"has a ratio of at most {ratio} on every instance of {variant}{scope} {allowed}{against}."

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from flint import arb
 
 from whacamole.models.errors import AlgorithmError, InputError, excerpt, some_weights
-from whacamole.models.numbers.exact import ONE, ZERO, Exact, Real, as_exact, exact
+from whacamole.models.numbers.exact import ONE, ZERO, Exact, Real, as_exact, exact, simplest_between
 from whacamole.models.numbers.formula import (
     OPERATIONS,
     Formula,
@@ -206,6 +206,12 @@ def _from_formula(formula: Formula) -> Exact:
             is_leaf = operation == "number"
             numbers.append(given if is_leaf else Enclosed(operation, tuple([numbers[at] for at in given])))
     return numbers[-1]
+
+
+def fraction_below(number: Enclosed) -> Exact:
+    """The simplest one within 10⁻⁹ of a positive number."""
+    low = number.bounds()[0].as_fraction()
+    return exact(simplest_between(low * (1 - Fraction(1, 10**9)), low))
 
 
 def log(value: Real) -> Exact:

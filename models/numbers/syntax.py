@@ -1,6 +1,7 @@
 """Reads numbers as people type them: `1.8`, `9/5`, `phi`, `(sqrt(13)+1)/8`. Nothing is evaluated as code."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 
 from whacamole.models.errors import InputError, excerpt
@@ -43,6 +44,18 @@ def parse_weight(text: str) -> Exact:
         raise InputError(f"{excerpt(text)} divides by zero. Correct the divisor.") from None
 
 
+def parse_with_e(text: str) -> Exact:
+    """A ratio such as `e/(e-1)`. Elsewhere `e` is no number, since it is often the name of an item."""
+    if "e" not in _TOKEN.findall(text.lower()) or len(text) > LONGEST_NUMBER:
+        return parse_number(text)
+    from whacamole.models.numbers.enclosed import E
+
+    try:
+        return _Parser(text, {"e": E, "phi": PHI, "φ": PHI}).whole_text()
+    except ZeroDivisionError:
+        raise InputError(f"{excerpt(text)} divides by zero. Correct the divisor.") from None
+
+
 def to_number(value: Real | str) -> Exact:
     """A number from Python code, which may also be given as text."""
     return parse_number(value) if isinstance(value, str) else _real(exact(value))
@@ -55,8 +68,8 @@ def _real(number: Exact) -> Exact:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, names: Mapping[str, Exact] = _NAMES) -> None:
+        self._text, self._names = text, names
         self._tokens = _TOKEN.findall(text.lower().translate(_SIGNS))[::-1]
         self._depth = 0
 
@@ -76,6 +89,8 @@ class _Parser:
         return self._tokens.pop() if self._tokens and self._tokens[-1] in wanted else None
 
     def _limited(self, value: Exact, power: int = 1) -> Exact:
+        if type(value) not in (Exact, WithEps):
+            return value
         terms = coefficients(value)
         if len(terms) > HIGHEST_POWER_OF_EPS + 1:
             raise self._error(f"a power of eps must be at most {HIGHEST_POWER_OF_EPS}")
@@ -90,7 +105,7 @@ class _Parser:
     def _inverse(self, value: Exact) -> Exact:
         if isinstance(value, WithEps):
             raise self._error("it divides by eps")
-        if len(value.roots) > 3:
+        if type(value) is Exact and len(value.roots) > 3:
             raise self._error("it divides by more than 3 different square roots")
         return value.inverse()
 
@@ -136,11 +151,13 @@ class _Parser:
         if not self._tokens:
             raise self._error("it ends too early")
         token = self._tokens.pop()
-        if token in _NAMES:
-            return _NAMES[token]
+        if token in self._names:
+            return self._names[token]
         if token == "sqrt" and self._take("("):
             if isinstance(square := self._bracketed(), WithEps):
                 raise self._error("it takes a root of eps")
+            if type(square) is not Exact:
+                raise self._error("it takes a root of e")
             return sqrt(square)
         if token == "(":
             return self._bracketed()

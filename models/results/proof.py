@@ -10,6 +10,7 @@ from whacamole.models.protocol.constants import Setting
 from whacamole.models.replay.outcome import Replay
 from whacamole.models.results.reach import longest_deadline
 from whacamole.models.shown import Captioned
+from whacamole.models.strategies.adaptive_witness import AdaptiveWitness
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -67,7 +68,7 @@ class Proof(Captioned):
     attained: bool
     """Whether an instance is known to have just the ratio `lower`."""
     replay: Replay | None
-    """The witness of `lower`, played exactly. None only if the run stopped before it met any instance."""
+    """The witness of `lower`, played exactly. None if it is a `strategy`, or the run met no instance."""
     limit: tuple[Exact, ...] | None = None
     """The weights of the witness's items that give or approach `lower`, with the heaviest as 1."""
     pattern: Pattern | None = None
@@ -95,11 +96,19 @@ class Proof(Captioned):
     """
     assumes: tuple[str, ...] = ()
     """What must be true of the user's code for this to hold. Each sentence names a file and line."""
+    adversary: str = "oblivious"
+    """Whom `lower` and the verdict are about. `upper` holds against both."""
+    randomized: bool = False
+    """Whether the algorithm returned probabilities. If not, both adversaries come to the same."""
+    strategy: AdaptiveWitness | None = None
+    """The witness in place of `replay`, where the adaptive adversary needs to see the draws."""
+    searched_weights: tuple[Exact, ...] | None = None
+    """The weights of the bounded search, if a randomized algorithm needed a list that was not given."""
 
     @property
-    def witness(self) -> Instance | None:
-        """An instance that beats a refuted claim, or else replays to within 0.1% of `lower`."""
-        return self.replay.instance if self.replay else None
+    def witness(self) -> Instance | AdaptiveWitness | None:
+        """What beats a refuted claim, or else replays to within 0.1% of `lower`."""
+        return self.replay.instance if self.replay else self.strategy
 
     @property
     def exhausted_steps(self) -> int:

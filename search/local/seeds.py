@@ -103,7 +103,7 @@ def prove_briefly(problem: Problem, run: Run, reports: int) -> list[Instance]:
             run.check()
             if proof.pattern:
                 return repeated(proof.pattern, problem.items)
-            return [proof.witness] if proof.witness else []
+            return [proof.replay.instance] if proof.replay else []
     return []
 
 

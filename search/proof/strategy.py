@@ -170,12 +170,7 @@ class ProofSearch:
         problem = Problem(
             self.algorithm, self.variant, items, 2 * items + self._wait, self.weights, self.claim
         )
-        if (result := BoundedSearch(self.run, workers=self.workers).worst_case(problem)).randomized:
-            raise InputError(
-                f"{self.algorithm.name} is randomized, and proofs cover deterministic algorithms only. "
-                f"Use {command('search')} for its worst case."
-            )
-        return result
+        return BoundedSearch(self.run, workers=self.workers, may_draw=False).worst_case(problem)
 
     def _deepened(self, result: WorstCase, items: int) -> WorstCase:
         while result.exhausted == result.items < items and result.counts.get("nodes", 0) < QUICK_NODES:

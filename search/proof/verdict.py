@@ -34,7 +34,8 @@ def judged(proof: Proof, otherwise: str | None) -> Proof:
     claim, upper = proof.claim, proof.upper
     if upper is not None and proof.lower > upper:
         raise RuntimeError(f"{upper} was proved, but {proof.witness} shows {proof.lower}")
-    if claim and proof.replay and proof.replay.exceeds(claim):
+    played = proof.strategy or proof.replay
+    if claim and played and played.opt > claim * played.gain:
         return replace(proof, verdict="refuted", reason=None)
     if not claim and proof.lower == math.inf:
         return replace(proof, verdict="proved", upper=math.inf, reason=None)

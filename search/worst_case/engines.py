@@ -35,6 +35,7 @@ class BoundedSearch:
     scheduler: str | None = None
     checkpoint: Path | None = None
     is_certified: bool = False
+    may_draw: bool = True
     _standing: Standing = field(default_factory=Standing, init=False)
     _pruning_off: tuple[str, ...] = field(default=(), init=False)
     _randomized: RandomizedSearch | None = field(default=None, init=False)
@@ -87,6 +88,8 @@ class BoundedSearch:
         with suppress(RandomizedError):
             if not randomized.draws_at_once():
                 return self._search_deterministic(problem)
+        if not self.may_draw:
+            raise RandomizedError(f"{problem.algorithm.name} is randomized.")
         if options := self._deterministic_options():
             raise InputError(
                 f"{problem.algorithm.name} is randomized, and {options[0]} is for deterministic algorithms "

@@ -305,14 +305,6 @@ def test_bad_input(arguments, remedy):
     assert remedy in refusal("prove", "edf", *arguments)
 
 
-def test_a_randomized_algorithm_is_refused(tmp_path):
-    coin = write_algorithm(
-        tmp_path, "def mine(pending):\n    return {item: 1 / len(pending) for item in pending}"
-    )
-    assert "randomized" in refusal("prove", "rmix", "--on", "queue+width2")
-    assert "randomized" in refusal("prove", coin, "--on", "queue+width2")
-
-
 def test_it_does_not_deny_that_a_longer_instance_attains_the_ratio():
     proof = prove("greedy", on="queue+width2", items=2, workers=1)
     assert "exactly 2 = 2.0000000; no instance of up to 2 items and 4 steps attains it" in str(proof)
