@@ -18,6 +18,7 @@ from whacamole.search.tracing.twins import Unordered, to_be_ordered
 
 _Key = Callable[[Any], Any] | None
 _NOTHING: Any = object()
+_KEYS_OF_WEIGHTS = (tuple, Weight)
 _WEIGHT = attrgetter("weight")
 
 
@@ -85,14 +86,14 @@ class Orderings:
 
     def _sorted(self, values: Any, /, *, key: _Key = None, reverse: Any = False) -> Any:
         values = [*(to_be_ordered(values, key) if type(values) is Unordered else values)]
-        if key is None and not (values and type(values[0]) is tuple):
+        if key is None and not (values and type(values[0]) in _KEYS_OF_WEIGHTS):
             values.sort(reverse=reverse)
             return values
         return in_order(values, self._keys(values, key), reverse)
 
     def _lazily_sorted(self, values: Any, /, *, key: _Key = None, reverse: Any = False) -> Any:
         values = [*(to_be_ordered(values, key) if type(values) is Unordered else values)]
-        if key is None and not (values and type(values[0]) in (tuple, Weight)):
+        if key is None and not (values and type(values[0]) in _KEYS_OF_WEIGHTS):
             values.sort(reverse=reverse)
             return values
         keys = self._keys(values, key)

@@ -15,6 +15,7 @@ from whacamole.models.numbers.ranking import Outcomes, Ranker
 from whacamole.models.numbers.symbolic import Terms, Weight, alone
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, UnsupportedMemoryError, freeze, thaw
+from whacamole.search.tracing.advice import fork_name
 from whacamole.search.tracing.knowledge import Knowledge, Question, Reasoner
 from whacamole.search.tracing.twins import Unordered
 from whacamole.search.tracing.view import View
@@ -332,5 +333,6 @@ class Trace(Ranker):
             self._forks.append((asked, answer, known, question, self._depth, before))
         tracer.forks_unsampled += len(ways)
         if tracer.forks_unsampled >= _FORKS_PER_SAMPLE:
-            tracer.forks[self._place()] += tracer.forks_unsampled
+            name = fork_name(self._place(), sys._getframe(), has_stand_ins=tracer.is_plain)
+            tracer.forks[name] += tracer.forks_unsampled
             tracer.forks_unsampled = 0

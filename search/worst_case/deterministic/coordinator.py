@@ -138,8 +138,7 @@ class CompiledSearch:
         is_tracing = counts["tracing-ms"] > max(milliseconds(counts) / 2, _SLOW_TRACING_MS)
         if not (is_tracing and self._standing.forks) or problem.algorithm.is_built_in:
             return ""
-        line = self._standing.forks.most_common(1)[0][0]
-        return f"; {fork_advice(line, has_deadlines=problem.variant.base.shows_deadlines)}"
+        return f"; {fork_advice(self._standing.forks, has_deadlines=problem.variant.base.shows_deadlines)}"
 
     def _show_best(self) -> None:
         if (best := self._frontier.best) and best != self._shown and not best.fault:

@@ -267,13 +267,31 @@ def sorts_everything(pending):
     return in_order.pop()
 
 
-def test_progress_names_the_line_that_forks_most(monkeypatch):
+def compares_again_after_a_sort(pending):
+    ranked = sorted(pending, key=lambda item: item.weight)
+    heavy = [item for item in ranked if 2 * item.weight >= ranked[-1].weight]
+    return max(heavy, key=lambda item: item.weight / item.deadline)
+
+
+def never_sorts_weights(pending):
+    return heaviest(sorted(pending, key=lambda item: item.deadline))
+
+
+@pytest.mark.parametrize(
+    ("rule", "on", "line", "advice"),
+    [
+        (sorts_everything, "set+decremental", 1, "sorts in every order; whacamole.heaviest"),
+        (compares_again_after_a_sort, "packets+span2+decremental", 2, "sorts in every order; whacamole.plan"),
+        (never_sorts_weights, "packets+span2+decremental", 1, "forks most"),
+    ],
+)
+def test_progress_names_the_costly_line_and_the_helper_for_a_sort(monkeypatch, rule, on, line, advice):
     monkeypatch.setattr("whacamole.search.worst_case.deterministic.coordinator._SLOW_TRACING_MS", 0)
     monkeypatch.setattr("whacamole.search.worst_case.deterministic.coordinator.milliseconds", lambda _: 0)
+    monkeypatch.setattr("whacamole.search.tracing.paths._FORKS_PER_SAMPLE", 7)
     heard = []
-    worst_case(sorts_everything, on="set+decremental", items=6, workers=1, progress=heard.append)
-    line = sorts_everything.__code__.co_firstlineno + 1
-    assert f"test_shortcuts.py:{line} forks most; whacamole.heaviest" in heard[-1].activity
+    worst_case(rule, on=on, items=5, workers=1, progress=heard.append)
+    assert f"test_shortcuts.py:{rule.__code__.co_firstlineno + line} {advice}" in heard[-1].activity
 
 
 def test_the_manuals_plan_m_has_the_known_ratios():
