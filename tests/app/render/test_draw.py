@@ -1,7 +1,7 @@
 """`draw`: what the pictures show, that LaTeX and a browser can read them, and that names stay text."""
 
+import contextvars
 import dataclasses
-import functools
 import itertools
 from collections import deque
 
@@ -134,7 +134,7 @@ def test_the_command_writes_each_file_or_none(tmp_path):
 
 
 def test_a_page_never_shows_the_memory_of_another_run():
-    calls = functools.lru_cache(itertools.count)
+    calls = contextvars.ContextVar("unseen", default=itertools.count()).get  # noqa: B039
 
     def fickle(pending, memory):
         return pending[0 if next(calls()) else -1]

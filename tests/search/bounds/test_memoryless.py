@@ -1,8 +1,9 @@
 """Lower bounds against algorithms that see only the pending weights."""
 
 import json
+from contextvars import ContextVar
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 from itertools import count, product
 
 import pytest
@@ -97,7 +98,7 @@ def test_only_memoryless_algorithms_are_played():
         strategy.play("dec-que-efh")
     with pytest.raises(InputError, match="sees more than"):
         strategy.play(lambda pending: pending[-1 if next(calls) else 0])
-    unseen_calls = lru_cache(count)
+    unseen_calls = ContextVar("unseen", default=count()).get  # noqa: B039
     with pytest.raises(InputError, match="not deterministic"):
         strategy.play(lambda pending: pending[-1 if next(unseen_calls()) else 0])
 
