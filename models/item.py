@@ -89,6 +89,9 @@ class Unlisted(Sequence[Item]):
         self, at_least: Any, after: Item | None, before: Item | None, other_than: Item | None
     ) -> Item | None: ...
 
+    def heaviest_due(self, deadline: int) -> Item | None:
+        return heaviest(tuple(self), deadline=deadline, default=None)
+
 
 INDEXED: dict[int, Unlisted] = {}
 """By its `id`, each long tuple that a replay shows, and a queue of the same items that answers faster."""
@@ -102,6 +105,7 @@ def heaviest(
     after: Item | None = None,
     before: Item | None = None,
     other_than: Item | None = None,
+    deadline: int | None = None,
     default: Any = _REQUIRED,
 ) -> Item:
     """The heaviest item; among equally heavy ones, the earliest.
@@ -111,6 +115,7 @@ def heaviest(
         after: Only items behind this one count.
         before: Only items ahead of this one count.
         other_than: An item that does not count.
+        deadline: Only packets with just so many steps left count.
         default: What to return if there is no such item. Without it, that raises ValueError.
 
     Examples:
@@ -119,7 +124,13 @@ def heaviest(
         >>> replay(runner_up, [(2, 1, 1), (5, 1, 1), (3, 1, 1)]).gain
         3
     """
-    if _is_unlisted(items := INDEXED.get(id(items), items) if INDEXED else items):
+    if deadline is not None:
+        counted = _within(items, after, before, other_than) if after or before or other_than else items
+        if _is_unlisted(counted):
+            found = type(counted).heaviest_due(counted, deadline)
+        else:
+            found = max([item for item in counted if item.deadline == deadline], key=_weight_of, default=None)
+    elif _is_unlisted(items := INDEXED.get(id(items), items) if INDEXED else items):
         _check_limits(items, after, before)
         found = type(items).heaviest(items, after, before, other_than)
     else:

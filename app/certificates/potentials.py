@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from whacamole.certificates.upper_bounds import memory_text, named_state
+from whacamole.certificates.upper_bounds import memory_text, name_of, named_state
 from whacamole.models.cones.cone import Side
 from whacamole.models.instance import default_name
 from whacamole.models.numbers.exact import ZERO, Exact
@@ -10,9 +10,9 @@ from whacamole.models.protocol.memory import Frozen
 from whacamole.models.results.proof import Potential
 from whacamole.render.media.formulas import linear_sum
 from whacamole.search.proof.any_width import rows
-from whacamole.search.proof.any_width.invariant import RowInvariant
+from whacamole.search.proof.bounded_span.states import Buffer
 from whacamole.search.proof.bounded_width.graph import State
-from whacamole.search.proof.bounded_width.invariant import Invariant
+from whacamole.search.proof.cones.invariant import Invariant
 
 _PENDING = {
     (True, True): "pending for both",
@@ -23,7 +23,7 @@ _PENDING = {
 _SLOTS = {rows.Kind.ITEM: "{}", rows.Kind.GAP: "[{}]", rows.Kind.OWED: "({})"}
 
 
-def potentials(invariant: Invariant | RowInvariant) -> tuple[Potential, ...]:
+def potentials(invariant: Invariant) -> tuple[Potential, ...]:
     """One for each cone, shortest first."""
     found = [potential(state, cone) for state, cones in invariant.cones.items() for cone in cones]
     return tuple(
@@ -34,9 +34,11 @@ def potentials(invariant: Invariant | RowInvariant) -> tuple[Potential, ...]:
     )
 
 
-def potential(state: State | rows.State, sides: list[Side]) -> Potential:
+def potential(state: State | rows.State | Buffer, sides: list[Side]) -> Potential:
     if isinstance(state, rows.State):
         situation, names = _row(state), list(map(default_name, range(state.size)))
+    elif isinstance(state, Buffer):
+        situation, names = name_of(state), list(map(default_name, range(state.size)))
     else:
         situation = _situation(state)
         names = [""] if state.position.weights else list(map(default_name, state.variables))

@@ -11,6 +11,7 @@ from whacamole.checker.document import Document, Field, Rejected
 from whacamole.checker.kinds import verify
 from whacamole.checker.upper.board import BoardState
 from whacamole.checker.upper.rows import RowState
+from whacamole.checker.upper.span import Other, SpanState
 from whacamole.models.cones.cone import Side
 from whacamole.models.errors import InputError, command
 from whacamole.models.files.atomic import PathLike, check_writable
@@ -28,10 +29,12 @@ from whacamole.models.results.worst_case import WorstCase
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.position import FOR_ADVERSARY, FOR_ALGORITHM, NO_VARIABLE
 from whacamole.search.proof.any_width import rows
-from whacamole.search.proof.any_width.invariant import RowInvariant
+from whacamole.search.proof.any_width.flow import RowFlow
+from whacamole.search.proof.bounded_span.flow import SpanFlow
+from whacamole.search.proof.bounded_span.states import Buffer
 from whacamole.search.proof.bounded_width.graph import Limits, State
-from whacamole.search.proof.bounded_width.invariant import Invariant
 from whacamole.search.proof.bounded_width.prover import bounded_invariant
+from whacamole.search.proof.cones.invariant import Invariant
 from whacamole.search.run import Run
 
 
@@ -89,7 +92,7 @@ def write_search_certificate(
 
 
 def proof_certificate(
-    proof: Proof, algorithm: Algorithm, invariant: Invariant | RowInvariant | None, run: Run
+    proof: Proof, algorithm: Algorithm, invariant: Invariant | None, run: Run
 ) -> dict[str, Any] | str:
     """Of `upper` if there is an invariant, and else of the witness. Or why the checker does not accept it."""
     try:
@@ -98,21 +101,17 @@ def proof_certificate(
         return f"the checker does not accept it, so {algorithm.name} may vary from call to call. {rejection}"
 
 
-def _accepted(
-    proof: Proof, algorithm: Algorithm, invariant: Invariant | RowInvariant | None, run: Run
-) -> dict[str, Any]:
+def _accepted(proof: Proof, algorithm: Algorithm, invariant: Invariant | None, run: Run) -> dict[str, Any]:
     members = witness_members(proof.replay, proof.lower) if proof.replay else {}
-    if isinstance(invariant, RowInvariant):
-        kind, members = "any-width", members | _row_members(invariant)
-    elif isinstance(invariant, Invariant):
-        kind, members = "any-length", members | invariant_members(invariant, proof.weights)
-    else:
+    if not invariant:
         members = {"exceeds": proof.claim and str(proof.claim), **members}
         document = certificate("witness", proof.variant, members, algorithm)
         verify(Document(document, given_algorithm=algorithm))
         return document
-    outline = Field(certificate(kind, proof.variant, members, algorithm))
-    return completed(outline, traced(algorithm, outline), run.check)[0]
+    members |= invariant_members(invariant, proof.weights)
+    outline = Field(certificate(invariant.flow.kind, proof.variant, members, algorithm))
+    program = invariant.flow.program if isinstance(invariant.flow, SpanFlow) else traced(algorithm, outline)
+    return completed(outline, program, run.check)[0]
 
 
 def witness_members(replay: Replay, ratio: Ratio) -> dict[str, object]:
@@ -124,20 +123,25 @@ def witness_members(replay: Replay, ratio: Ratio) -> dict[str, object]:
 
 
 def invariant_members(invariant: Invariant, weights: tuple[Exact, ...] | None) -> dict[str, object]:
-    states = [
-        _listed(name_of(state), [[_over_all_variables(state, side) for side in cone] for cone in cones])
-        for state, cones in invariant.cones.items()
-    ]
-    return {"ratio": str(invariant.ratio), "weights": weights and list(map(str, weights)), "states": states}
+    named: dict[str, list[list[Side]]] = {}
+    for state, cones in invariant.cones.items():
+        if isinstance(state, State):
+            cones = [[_over_all_variables(state, side) for side in cone] for cone in cones]
+        named.setdefault(name_of(state), []).extend(cones)
+    members: dict[str, object] = {"ratio": str(invariant.ratio)}
+    if isinstance(invariant.flow, RowFlow):
+        members |= invariant.flow.precision._asdict()
+    elif not isinstance(invariant.flow, SpanFlow):
+        members["weights"] = weights and list(map(str, weights))
+    return members | {"states": [_listed(name, cones) for name, cones in named.items()]}
 
 
-def _row_members(invariant: RowInvariant) -> dict[str, object]:
-    states = [_listed(name_of(state), cones) for state, cones in invariant.cones.items()]
-    return {"ratio": str(invariant.ratio), **invariant.precision._asdict(), "states": states}
-
-
-def name_of(state: State | rows.State) -> str:
-    """The name under which the checker looks the prover's state up."""
+def name_of(state: State | rows.State | Buffer) -> str:
+    """The name under which the checker looks the prover's state up. It knows nothing of marks."""
+    if isinstance(state, Buffer):
+        others = tuple([Other(*other) for other in state.others])
+        named_span = SpanState(state.stage, state.booked, state.latest, state.size - len(others), others)
+        return named_span.name(memory_text(state.memory))
     if isinstance(state, rows.State):
         slots = tuple((slot.kind.name.lower(), slot.is_open) for slot in state.row)
         return RowState(slots).name(memory_text(state.memory))

@@ -43,6 +43,8 @@ def proof_json(proof: Proof) -> dict[str, object]:
         "witness": strategy_json(proof.strategy)
         if proof.strategy
         else proof.replay and instance_json(proof.replay.instance),
+        "on_contenders": proof.on_contenders
+        and {"upper": number_json(proof.on_contenders.upper), "line": proof.on_contenders.line},
         "pattern": proof.pattern and _pattern_json(proof.pattern),
         "potentials": [asdict(each) for each in proof.potentials],
     }
@@ -97,6 +99,11 @@ def _verdict(proof: Proof) -> list[str]:
         lines.append(at_least)
     if proof.upper is not None:
         lines.append(f"the ratio is at most {exact_and_decimal(proof.upper)}, proved")
+    if changed := proof.on_contenders:
+        lines.append(
+            f"a changed rule is proved to have a ratio of at most {exact_and_decimal(changed.upper)}"
+        )
+        lines.append(f"for its certificate, make this the first line and prove again: {changed.line}")
     for each in proof.widths:
         bound = "exactly" if each.lower == each.upper else "at most"
         lines.append(f"at width {each.width} it is {bound} {exact_and_decimal(each.upper)}, proved")

@@ -145,9 +145,9 @@ class SpanGame:
             facts += [at_most({below: 1}, {new: 1}, strict=True) for below in row[rank:][:1]]
             if not (part := case.where(*facts)):
                 continue
-            *ranked, out = [*row[:rank], new, *row[rank:]]
-            after = _with_row(packets, index, tuple(ranked))
-            after = after._replace(others=after.others | {out: Other(index + 1, True)})
+            ranked = (*row[:rank], new, *row[rank:])
+            after = _with_row(packets, index, ranked[:-1])
+            after = after._replace(others=after.others | {ranked[-1]: Other(index + 1, True)})
             yield Move(part, surely(_image(state, after, state.kept)))
             if may_book and not self.is_adaptive and (real := part.where(positive(new))):
                 yield Move(real, surely(_image(state._replace(booked=more), after, state.kept)), ((new, 1),))

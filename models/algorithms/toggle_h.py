@@ -13,9 +13,8 @@ IN_TABLE = False
 def toggle_h(pending: Pending, memory: Memory) -> Item:
     """The earliest packet of at least h/φ; but a lighter, expiring one if a marked h stands alone."""
     heavy = heaviest(pending)
-    if memory.pop("marked", None) is heavy and all(
-        item.weight < heavy.weight / PHI for item in pending if item is not heavy
-    ):
+    is_marked = memory.pop("marked", None) is heavy
+    if is_marked and not earliest(pending, at_least=heavy.weight / PHI, other_than=heavy, default=None):
         light = _most_urgent(pending, at_least=heavy.weight / PHI**2)
         if light.deadline == 1:
             return light
@@ -27,5 +26,4 @@ def toggle_h(pending: Pending, memory: Memory) -> Item:
 
 def _most_urgent(pending: Pending, *, at_least: object) -> Item:
     """The earliest by deadline, and of those the heaviest."""
-    deadline = earliest(pending, at_least=at_least).deadline
-    return heaviest(item for item in pending if item.deadline == deadline)
+    return heaviest(pending, deadline=earliest(pending, at_least=at_least).deadline)

@@ -65,6 +65,8 @@ class Model(NamedTuple):
     span: int = 0
     """Without one, no question about deadlines can be answered."""
     may_draw: bool = False
+    only_contenders: bool = False
+    """Whether the function is given the contenders in place of `pending` and `upcoming`."""
 
 
 def unseen_input(algorithm: Algorithm) -> str | None:
@@ -119,6 +121,8 @@ class _Call:
         )
         memory, algorithm = thaw(Frozen(shape, kept), self.items, self), self._algorithm
         try:
+            if self._model.only_contenders:
+                pending, upcoming = self.contenders(0), self.contenders(1)
             result = algorithm.call(
                 pending, memory, active, step, upcoming if self._model.has_lookahead else None
             )
@@ -217,7 +221,8 @@ class _Call:
         variables = [self.variable(item) if self.is_in_queue(item) else None for item in limits]
         question = Find(which, at_least, *variables)
         if self._places and question == Find(Which.HEAVIEST):
-            return max(self.contenders(0), key=lambda item: item.weight)
+            heads = [item for due in range(self._model.span) for item in self.contenders(0, due + 1)]
+            return max(heads, key=lambda item: item.weight)
         variable = self._answer(question)
         return None if variable is None else self._bind(variable, is_pending=True)
 
@@ -228,21 +233,23 @@ class _Call:
             self._places[variable][1] if variable in self._places else int(self._answer(Deadline(variable)))
         )
 
-    def contenders(self, arrives_in: int) -> tuple[Item, ...]:
+    def contenders(self, arrives_in: int, only_first_of: object = None) -> tuple[Item, ...]:
+        """With `only_first_of`, just the heaviest of that deadline."""
         self._need_span()
         self._most_questions, question = (
             MOST_COMPARISONS,
             Contenders(self._model.span, self._model.has_lookahead),
         )
         self._places = dict(zip(self._answer(question), question.places, strict=True))
-        found, short = [], set()
+        found: list[Item] = []
+        closed = set()
         for variable, (wait, deadline) in self._places.items():
             set_arrives_in(item := self._bind(variable, is_pending=not wait), wait)
-            if wait == arrives_in and deadline not in short:
-                if self._answer(IsPositive(alone(variable))):
-                    found.append(item)
-                else:
-                    short.add(deadline)
+            if wait == arrives_in and deadline not in closed and only_first_of in (None, deadline):
+                is_there = self._answer(IsPositive(alone(variable)))
+                found += [item] * is_there
+                if not is_there or only_first_of is not None:
+                    closed.add(deadline)
         return tuple(found)
 
     def in_order(self, contenders: Sequence[Item]) -> tuple[Item, ...]:
@@ -313,6 +320,9 @@ class _AbstractQueue(UnlistedPackets):
 
     def contenders(self) -> tuple[Item, ...]:
         return _call_of(self).contenders(int(_is_upcoming(self)))
+
+    def heaviest_due(self, deadline: int) -> Item | None:
+        return next(iter(_call_of(self).contenders(int(_is_upcoming(self)), deadline)), None)
 
     def in_order(self, contenders: Sequence[Item]) -> tuple[Item, ...]:
         return _asked(self).in_order(contenders)

@@ -1,5 +1,7 @@
 """Runs a program on real items, where its calls do not list them."""
 
+from typing import Any
+
 from whacamole.models.item import Item, Pending, earliest, heaviest
 from whacamole.models.numbers.exact import ZERO
 from whacamole.models.numbers.symbolic import value_at
@@ -66,7 +68,12 @@ def _answer(question: Question, pending: Pending, upcoming: Pending, items: list
             after, before, other_than = (None if at is None else items[at] for at in question[2:])
             if which is Which.LAST:
                 pending, after, before = pending[::-1], before, after
-            scope = {"after": after, "before": before, "other_than": other_than, "default": None}
+            scope: dict[str, Any] = {
+                "after": after,
+                "before": before,
+                "other_than": other_than,
+                "default": None,
+            }
             least = value_at(bar or (), weights)
             found = (
                 heaviest(pending, **scope)

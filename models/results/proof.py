@@ -53,6 +53,14 @@ class AtWidth:
 
 
 @dataclass(frozen=True)
+class OnContenders:
+    """A theorem about another rule: the given one with `line` put first."""
+
+    upper: Exact
+    line: str
+
+
+@dataclass(frozen=True)
 class Proof(Captioned):
     """What is known of the supremum of OPT/ALG over the instances of `variant`, of any length."""
 
@@ -104,6 +112,8 @@ class Proof(Captioned):
     """The witness in place of `replay`, where the adaptive adversary needs to see the draws."""
     searched_weights: tuple[Exact, ...] | None = None
     """The weights of the bounded search, if a randomized algorithm needed a list that was not given."""
+    on_contenders: OnContenders | None = None
+    """For a packet rule that loops over `pending`, what was proved once it sees only the contenders."""
 
     @property
     def witness(self) -> Instance | AdaptiveWitness | None:

@@ -42,6 +42,7 @@ class TracedProgram(Program):
         variant: Variant,
         *,
         by_contenders: bool = False,
+        only_contenders: bool = False,
         may_draw: bool = False,
         shortens: bool = True,
         heed: Callable[[], None] = lambda: None,
@@ -53,7 +54,7 @@ class TracedProgram(Program):
         span = (variant.longest or 0) * has_span
         self.algorithm, self.model = (
             algorithm,
-            Model(variant.base.shows_deadlines, flags["upcoming"], span, may_draw),
+            Model(variant.base.shows_deadlines, flags["upcoming"], span, may_draw, only_contenders),
         )
         self.shapes = [EMPTY_MEMORY.shape]
         """The frozen shape of each memory."""
@@ -85,10 +86,10 @@ class TracedProgram(Program):
 
     def _end(self, memory: int, sight: Sight, script: Script, found: Question | Choice | Failure) -> Node:
         if isinstance(found, Choice):
-            return Node(Leaf(found.odds, self._number(found.memory), found.memory.items))
+            return Node(Leaf(found.odds, self.number(found.memory), found.memory.items))
         return Node(found) if isinstance(found, Failure) else _Asking(found, self, memory, sight, script)
 
-    def _number(self, memory: Frozen) -> int:
+    def number(self, memory: Frozen) -> int:
         if (number := self._numbers.setdefault(memory.shape, len(self.shapes))) == len(self.shapes):
             label = spelled(memory.shape, [f"${at}" for at in range(len(memory.items))])
             self.shapes.append(memory.shape)

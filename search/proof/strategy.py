@@ -14,17 +14,16 @@ from whacamole.models.limits import PROOF_WIDTH, SEARCH_STEPS
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.replay.outcome import Replay
-from whacamole.models.results.proof import AtWidth, Proof
+from whacamole.models.results.proof import AtWidth, OnContenders, Proof
 from whacamole.models.results.worst_case import WorstCase
 from whacamole.models.variants import Variant, parse_variant
 from whacamole.models.variants.any_width import why_no_outline
 from whacamole.search.game.problem import Problem
 from whacamole.search.processes import usable_cores
-from whacamole.search.proof.any_width.invariant import RowInvariant
-from whacamole.search.proof.any_width.settle import AnyWidth
 from whacamole.search.proof.bounded_width.graph import Graph
-from whacamole.search.proof.bounded_width.invariant import Invariant
 from whacamole.search.proof.bounded_width.settle import settled
+from whacamole.search.proof.cones.invariant import Invariant
+from whacamole.search.proof.settle import AnyWidth
 from whacamole.search.proof.verdict import STOPPED, from_search, judged
 from whacamole.search.run import Run
 from whacamole.search.worst_case.engines import BoundedSearch
@@ -72,10 +71,10 @@ class ProofSearch:
     claim: Exact | None
     run: Run
     workers: int | None
-    certify: Callable[[Proof, Algorithm, Invariant | RowInvariant | None, Run], Certificate | str]
+    certify: Callable[[Proof, Algorithm, Invariant | None, Run], Certificate | str]
     """The certificate once the checker has accepted it, or else why it has not."""
 
-    def prove(self, items: int | None) -> tuple[Proof, Invariant | RowInvariant | None, Certificate | None]:
+    def prove(self, items: int | None) -> tuple[Proof, Invariant | None, Certificate | None]:
         """`items` fixes the size of the bounded search. No bound counts until the checker accepts it."""
         proof, invariant = self._unchecked(items)
         if proof.verdict == "refuted":
@@ -83,15 +82,18 @@ class ProofSearch:
             proof, invariant = replace(proof, upper=None, states=0), None
         if not invariant and proof.verdict == "unknown":
             return proof, None, None
-        run = Run(max(0 if self.run.stopped else self.run.seconds_left, SECONDS_TO_CHECK))
-        work = partial(self.certify, proof, self.algorithm, invariant, run)
-        found = run.result_of(work, despite_ctrl_c=SECONDS_TO_CHECK * self.run.stopped) or STOPPED
-        self.run.stopped |= run.stopped
-        if not isinstance(found, str):
+        if not isinstance(found := self._certificate(proof, invariant), str):
             return proof, invariant, found
         return replace(proof, verdict="unknown", reason=found, upper=None, states=0), None, None
 
-    def _unchecked(self, items: int | None) -> tuple[Proof, Invariant | RowInvariant | None]:
+    def _certificate(self, proof: Proof, invariant: Invariant | None) -> Certificate | str:
+        run = Run(max(0 if self.run.stopped else self.run.seconds_left, SECONDS_TO_CHECK))
+        work = partial(self.certify, proof, self.algorithm, invariant, run)
+        found = run.result_of(work, despite_ctrl_c=SECONDS_TO_CHECK * self.run.stopped)
+        self.run.stopped |= run.stopped
+        return found or STOPPED
+
+    def _unchecked(self, items: int | None) -> tuple[Proof, Invariant | None]:
         is_for_any_width = not self.variant.limit("width")
         if not (graph := self.run.result_of((self._at_width(2) if is_for_any_width else self)._opened_graph)):
             return replace(from_search(self._search(1), self.claim), is_for_any_width=is_for_any_width), None
@@ -111,14 +113,16 @@ class ProofSearch:
             proof = _joined(proof, from_search(self._deepened(bounded, ITEMS_WITHOUT_A_PROOF), self.claim))
         return proof, invariant
 
-    def _at_any_width(self, proof: Proof) -> tuple[Proof, RowInvariant | None]:
+    def _at_any_width(self, proof: Proof) -> tuple[Proof, Invariant | None]:
         """Each later means is tried only while the verdict is open."""
         prover = AnyWidth(self.algorithm, self.variant, self.run)
 
         means: list[Callable[[Proof], Proof]] = [
+            prover.as_a_queue,
             lambda proof: prover.settled(proof, thoroughly=False),
             lambda proof: prover.widened(proof, [self._search(SEED_ITEMS).replay, proof.replay]),
             prover.narrowed,
+            lambda proof: self._on_contenders(proof, prover.on_contenders(proof)),
             lambda proof: prover.judged(self._by_widths(proof, is_last_resort=bool(prover.obstacle))),
             lambda proof: prover.settled(proof, thoroughly=True),
         ]
@@ -127,8 +131,17 @@ class ProofSearch:
                 proof = improved(proof)
         return proof, prover.invariant
 
+    def _on_contenders(self, proof: Proof, invariant: Invariant | None) -> Proof:
+        if not invariant or isinstance(self._certificate(replace(proof, replay=None), invariant), str):
+            return proof
+        names = ["pending", *["upcoming"] * (self.algorithm.reads_upcoming and bool(self.variant.lookahead))]
+        line = "; ".join(f"{name} = whacamole.contenders({name})" for name in names)
+        return replace(proof, on_contenders=OnContenders(invariant.ratio, line))
+
     def _by_widths(self, proof: Proof, *, is_last_resort: bool) -> Proof:
         """What holds at each width. An instance of bounded width is one of any width too."""
+        if self.variant.base.shows_deadlines and (proof.on_contenders or not self.variant.longest):
+            return proof
         has_time = is_last_resort and self.run.seconds_left < math.inf
         for width in range(1, PROOF_WIDTH + 1):
             narrow = self._at_width(width).prove(ITEMS_AT_A_WIDTH)[0]

@@ -10,6 +10,10 @@ from whacamole.models.results.worst_case import WorstCase
 STOPPED = "the run was stopped early"
 
 
+class AlgorithmFails(Exception):
+    """On an abstract queue. No real instance need lead there."""
+
+
 def from_search(result: WorstCase, claim: Exact | None) -> Proof:
     proof = Proof(
         result.algorithm,

@@ -4,26 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
-from typing import Any, NoReturn
+from typing import Any
 
-from whacamole.models.errors import AlgorithmError
 from whacamole.models.limits import COUNTEREXAMPLE_ITEMS
-from whacamole.models.numbers.exact import ONE, Exact, Ratio
-from whacamole.models.numbers.symbolic import Condition, Terms, Weight, added, scaled, value_at
+from whacamole.models.numbers.exact import ONE, Ratio
+from whacamole.models.numbers.symbolic import Condition, Terms, added, scaled
 from whacamole.models.program import Find, IsPositive, Question, Which
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.replay.matroid import heaviest_by_matroid
-from whacamole.models.replay.simulate import simulate
 from whacamole.models.variants.any_width import Arrivals, Outline
 from whacamole.search.game.scenario import Scenario
-from whacamole.search.lp.region import Vector
-from whacamole.search.proof.any_width.cover import Cover, Patch
-from whacamole.search.proof.any_width.flow import Image
 from whacamole.search.proof.any_width.replies import Reply
 from whacamole.search.proof.any_width.rows import Kind, Slot, Step
+from whacamole.search.proof.cones.cover import Cover, alone
+from whacamole.search.proof.cones.flow import Image
+from whacamole.search.proof.real_play import really
 from whacamole.search.run import Progress, Run
-
-_HAIR = Exact(1, 10**12)
 
 Path = tuple[tuple[Reply, Step], ...]
 _Waiting = tuple[int, int, Image, Path]
@@ -40,15 +35,16 @@ def losing_paths(cover: Cover, run: Run, best: Ratio) -> Iterator[Path]:
         if items > COUNTEREXAMPLE_ITEMS or not cover.admit(image):
             continue
         run.report(Progress(f"looking for a counterexample of {items} items", best))
-        (alone := Patch(flow.numbers, image.step.target)).add_with_ties(image, is_first=True)
+        patch = alone(flow, image)
         lost: list[_Waiting] = []
-        for reply, onward in flow.successors(alone.state, alone.opened(), alone.free):
+        for onward in flow.successors(patch.state, patch.opened(), patch.free, None):
+            reply, step = onward.way
             # No real adversary is given items, and it gains nothing by idling.
-            if not (step := onward.step).is_cramped and step.taken is not None:
-                new = _items(reply.asking.row) - _items(alone.state.row)
+            if not step.is_cramped and step.taken is not None:
+                new = _items(reply.asking.row) - _items(patch.state.row)
                 new += reply.asking.row[step.taken].kind is Kind.GAP
                 longer = (items + new, next(order), onward, (*path, (reply, step)))
-                heappush(lost if onward.is_lost(flow.numbers) else agenda, longer)
+                heappush(lost if flow.is_lost(onward) else agenda, longer)
         yield from (each[-1] for each in sorted(lost))
 
 
@@ -83,7 +79,9 @@ class _Instance:
             assert step.taken is not None
             self.taken.append(row[step.taken] or self._inserted(row[step.taken :], now))
             prepaid += [item for at in sorted(step.prepaid) if (item := row[at])]
-            row += [variables[at] for at in reply.choice.memory.items if variables[at] not in row]
+            # An item that is both owed and remembered has two coordinates.
+            remembered = [reply.asking.variables[at] for at in reply.choice.memory.items]
+            row += [known[at] for at in remembered if at not in reply.asking.coordinates]
             kinds = [slot.kind for slot in step.target.row]
             named = [
                 None if kinds[at : at + 1] == [Kind.GAP] else row[sources[0]]
@@ -173,36 +171,5 @@ def _conditions(question: Question, answer: Any, items: list[int], pending: list
 
 
 def realized(algorithm: Algorithm, variant: str, outline: Outline, path: Path) -> Scenario | None:
-    """What really happens near the worst weights of the path's instance, if it has any weights."""
     (instance := _Instance(path)).fit(outline)
-    guess = instance.scenario(variant)
-    if not (region := guess.region()):
-        return None
-    if limit := guess.limit()[1]:
-        point = tuple(edge + _HAIR * inner for edge, inner in zip(limit, region.point, strict=True))
-    else:
-        point = (guess.region(guess.beats(1 / _HAIR, strict=True)) or region).point
-    judge = _Judge(point)
-    unknowns: Any = [Weight(((at, ONE),), judge) for at in range(len(point))]
-    number = {item.name: at for at, item in enumerate(guess.instance(point).items)}
-    collected = frozenset(number[pick.item] for pick in simulate(algorithm, guess.instance(unknowns)))
-    taken = frozenset(number[item.name] for item in heaviest_by_matroid(guess.instance(point).items))
-    return Scenario(variant, guess.spans, tuple(judge.conditions), collected, taken)
-
-
-class _Judge:
-    """Answers as one point does, and notes the conditions under which others would."""
-
-    def __init__(self, point: Vector) -> None:
-        self._point = point
-        self.conditions: dict[Condition, None] = {}
-
-    def exceeds(self, left: Terms, right: Terms) -> bool:
-        positive = Condition(added(left, scaled(right, -ONE)), strict=True)
-        answer = value_at(positive.terms, self._point) > 0
-        if positive.terms:
-            self.conditions[positive if answer else positive.negated()] = None
-        return answer
-
-    def refuse(self, message: str) -> NoReturn:
-        raise AlgorithmError(message)
+    return really(algorithm, instance.scenario(variant))

@@ -1,39 +1,32 @@
 """Carries cones through whole steps, for one ratio R. The last coordinate is the lead OPT − R·ALG."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
 from functools import reduce
-from itertools import product
-from typing import NamedTuple
+from itertools import permutations, product
 
 from whacamole.models.cones.arithmetic import Arithmetic, Direction, Scalar
 from whacamole.models.cones.cone import Cone
-from whacamole.models.numbers.exact import Exact
+from whacamole.models.numbers.exact import ONE, ZERO, Exact
 from whacamole.models.variants.any_width import Outline
 from whacamole.search.proof.any_width.replies import Asking, Calls, Reply
 from whacamole.search.proof.any_width.rows import START, Precision, State, Step, steps
+from whacamole.search.proof.cones.flow import Detail, Flow, Image, Layout, Patience
+from whacamole.search.proof.memory_limits import MemoryWatch
 
 
-class Image(NamedTuple):
-    """Where a step takes a cone."""
+@dataclass(eq=False, slots=True)
+class RowImage(Image):
+    """Its way is a reply and a step. Each point is at most a sum of multiples of the rays."""
 
-    step: Step
-    rays: list[Direction]
-    """Each point of the image is at most a sum of their multiples, but in the coordinates `free`."""
-    free: frozenset[int]
-    """The bounds that can be any number. The rays are 0 there."""
-    chosen: Cone
+    chosen: Cone | None = None
     """The cone before the step's picks, which knows the strict inequalities."""
 
-    def is_lost(self, numbers: Arithmetic) -> bool:
-        """Whether the adversary can be in the lead. It would then delete everything."""
-        return max(numbers.signs([ray[-1] for ray in self.rays]), default=0) > 0
-
     def is_positive(self, numbers: Arithmetic, form: Direction) -> bool:
-        """Whether a form in the weights is above zero on all of the image."""
         terms = [(at, factor) for at, factor in enumerate(form[:-1]) if factor != numbers.zero]
-        if any(at in self.free for at, _ in terms):
+        if not self.chosen or any(at in self.free for at, _ in terms):
             return False
-        for sources in product(*[self.step.sources[at] for at, _ in terms]):
+        for sources in product(*[self.way[1].sources[at] for at, _ in terms]):
             before = [numbers.zero] * len(self.chosen.rays[0])
             for source, (_, factor) in zip(sources, terms, strict=True):
                 before[source] = numbers.plus_product(before[source], factor, numbers.one)
@@ -42,14 +35,16 @@ class Image(NamedTuple):
         return True
 
 
-class Flow:
+class RowFlow(Flow):
+    kind, patience = "any-width", Patience(6, 14, 40)
+
     def __init__(
         self, calls: Calls, outline: Outline, precision: Precision, ratio: Exact, numbers: Arithmetic
     ) -> None:
         self.calls, self.outline, self.precision = calls, outline, precision
-        self.ratio, self.numbers = ratio, numbers
-        self.scale = ratio.denominator
-        """The lead is kept times this, which makes each change to it whole."""
+        super().__init__(ratio, numbers, ratio.denominator)
+        self._memories = MemoryWatch()
+        self._questions: dict[tuple[State, int], list[Direction]] = {}
         self._gain, self._loss = numbers.scalar(Exact(self.scale)), numbers.scalar(-ratio * self.scale)
         self._steps: dict[tuple[State, int | None], list[Step]] = {}
         self._larger: Callable[[Scalar, Scalar], Scalar] = max if numbers.zero == 0 else self._larger_pair
@@ -59,18 +54,42 @@ class Flow:
         """Whether more slots for owed items would have changed a step so far."""
         return any(step.is_cramped for found in self._steps.values() for step in found)
 
-    def start(self) -> Image:
-        return Image(Step(START, ((),), None, ()), [], frozenset({0}), Cone([], []))
+    def layout(self, state: State) -> Layout:
+        return Layout(state.size, [at for at in range(state.size) if at not in state.bounds], state.bounds)
 
-    def successors(self, state: State, cone: Cone, free: frozenset[int]) -> Iterator[tuple[Reply, Image]]:
+    def start(self) -> Image:
+        return RowImage(START, Cone([], []), free=frozenset({0}))
+
+    def is_lost(self, image: Image) -> bool:
+        """With a lead, the adversary would delete everything."""
+        return max(self.numbers.signs([ray[-1] for ray in image.cone.rays]), default=0) > 0
+
+    def label(self, image: Image, detail: Detail) -> Hashable:
+        """For which c, x and named y the image has x ≤ c·y."""
+        if detail < Detail.COMPARISONS:
+            return None
+        numbers, state, factors = self.numbers, image.target, self.calls.factors
+        if (key := (state, len(factors))) not in self._questions:
+            self._questions[key] = [
+                numbers.vector(
+                    [factor if at == y else -ONE if at == x else ZERO for at in range(state.size + 1)]
+                )
+                for x, y in permutations(range(state.size), 2)
+                if y not in state.bounds
+                for factor in sorted(factors)
+            ]
+        signs = (numbers.signs(numbers.products(form, image.cone.rays)) for form in self._questions[key])
+        return image.free, tuple([min(each, default=0) >= 0 for each in signs])
+
+    def successors(self, state: State, cone: Cone, free: frozenset[int], label: Hashable) -> Iterator[Image]:
+        self._memories.note(state.memory.shape, len(state.memory.items))
         coordinates = tuple([None if at in free else at for at in range(len(state.row))])
         for reply in self.calls.replies(
             self.numbers, state, Asking(state.row, coordinates, cone, state.memory.items)
         ):
-            for image in self._images(reply):
-                yield reply, image
+            yield from self._images(reply)
 
-    def _images(self, reply: Reply) -> Iterator[Image]:
+    def _images(self, reply: Reply) -> Iterator[RowImage]:
         numbers, larger = self.numbers, self._larger
         chosen, pick, cone = self._chosen(reply)
         if (chosen, pick) not in self._steps:
@@ -94,7 +113,8 @@ class Flow:
                 for sources in step.sources
             ]
             rays = list(dict.fromkeys(zip(*weights, gained, strict=True)))
-            yield Image(step, rays, frozenset([at for at, each in enumerate(step.sources) if not each]), cone)
+            free = frozenset([at for at, each in enumerate(step.sources) if not each])
+            yield RowImage(step.target, Cone(rays, []), (reply, step), free, cone)
 
     def _chosen(self, reply: Reply) -> tuple[State, int | None, Cone]:
         """The row in which the algorithm chose, its pick, and the cone in that row's coordinates."""

@@ -14,10 +14,7 @@ from whacamole.models.program import Failure, Find, IsPositive, Question, Which
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.questions import Choice, Model, Script, continued
 from whacamole.search.proof.any_width.rows import Kind, Slot, State
-
-
-class AlgorithmFails(Exception):
-    """On an abstract queue. No real instance need lead there."""
+from whacamole.search.proof.verdict import AlgorithmFails
 
 
 class Multiple(NamedTuple):

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from itertools import count
 
-from whacamole.models.cones.cone import Cone
 from whacamole.models.errors import AlgorithmError
 from whacamole.models.limits import COUNTEREXAMPLE_ITEMS
 from whacamole.models.numbers.exact import Ratio
 from whacamole.search.game.game import Game
 from whacamole.search.game.position import Move, Phase
 from whacamole.search.game.scenario import Peak, Scenario, scenario_of
-from whacamole.search.proof.bounded_width.cover import Cover
-from whacamole.search.proof.bounded_width.graph import Edge, Graph, State
+from whacamole.search.proof.bounded_width.flow import BoardFlow
+from whacamole.search.proof.bounded_width.graph import Edge, Graph
+from whacamole.search.proof.cones.cover import Cover, alone
+from whacamole.search.proof.cones.flow import Image
 from whacamole.search.run import Progress, Run
 
 MOST_PATHS = 20_000
@@ -20,6 +21,7 @@ MOST_PATHS = 20_000
 
 def beating_path(cover: Cover, run: Run, best: Ratio) -> list[int] | None:
     """A path that beats the cover's ratio, by the number of each edge among those of its state."""
+    assert isinstance(cover.flow, BoardFlow)
     graph = cover.flow.graph
     for edges in _losing_paths(cover, run, best):
         states = [graph.start, *(edge.target for edge in edges[:-1])]
@@ -49,20 +51,18 @@ def _losing_paths(cover: Cover, run: Run, best: Ratio) -> Iterator[tuple[Edge, .
     A path is followed only if it makes the cover grow. That may miss one, but each path is real.
     """
     flow, order, taken = cover.flow, count(), 0
-    agenda: list[tuple[int, int, State, Cone, tuple[Edge, ...]]] = [
-        (0, next(order), flow.graph.start, flow.start(), ())
-    ]
+    agenda: list[tuple[int, int, Image, tuple[Edge, ...]]] = [(0, next(order), flow.start(), ())]
     while agenda and taken < MOST_PATHS:
         run.check()
-        items, _, state, image, path = heappop(agenda)
-        if flow.is_lost(state, image):
+        items, _, image, path = heappop(agenda)
+        if flow.is_lost(image):
             yield path
-        elif items <= COUNTEREXAMPLE_ITEMS and cover.admit(state, image):
+        elif items <= COUNTEREXAMPLE_ITEMS and cover.admit(image):
             taken += 1
             run.report(Progress(f"looking for a counterexample of {items} items", best))
-            for edges, onward in flow.successors(state, flow.described(state, image)):
-                more = items + (edges[0].moves[0].arrival is not None)
-                heappush(agenda, (more, next(order), edges[-1].target, onward, path + edges))
+            for onward in flow.successors(image.target, alone(flow, image).opened(), frozenset(), None):
+                more = items + (onward.way[0].moves[0].arrival is not None)
+                heappush(agenda, (more, next(order), onward, path + onward.way))
 
 
 def _played_out(game: Game, moves: list[Move]) -> list[Move]:

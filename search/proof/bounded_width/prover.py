@@ -12,12 +12,13 @@ from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.variants import Variant
 from whacamole.search.game.scenario import Peak, Scenario
 from whacamole.search.proof.bounded_width.counterexample import beating_path, followed
-from whacamole.search.proof.bounded_width.cover import Detail, with_cover
+from whacamole.search.proof.bounded_width.flow import with_cover
 from whacamole.search.proof.bounded_width.graph import Graph, Limits
-from whacamole.search.proof.bounded_width.invariant import Invariant, close
 from whacamole.search.proof.bounded_width.pattern import Loop, best_loop
 from whacamole.search.proof.bounded_width.scout import Scout
+from whacamole.search.proof.cones.flow import Detail
 from whacamole.search.proof.cones.guess import between
+from whacamole.search.proof.cones.invariant import Invariant, close
 from whacamole.search.proof.memory_limits import EndlessMemoryError
 from whacamole.search.run import Run
 
@@ -104,9 +105,9 @@ class Prover:
     def proves(self, ratio: Exact, detail: Detail) -> bool:
         work = partial(close, run=self._run, best=self.lower, heed=self._heed_scout)
         found = with_cover(self.graph, ratio, detail, self._numbers, work)
-        if found and not (self.invariant and self.invariant.ratio < ratio):
+        if isinstance(found, Invariant) and not (self.invariant and self.invariant.ratio < ratio):
             self.invariant = found
-        return found is not None
+        return isinstance(found, Invariant)
 
     def _beats(self, ratio: Exact, detail: Detail, *, with_loops: bool) -> bool:
         """Raises `lower` above `ratio`, if a path is found that does. The scout's find may come later."""

@@ -13,8 +13,9 @@ from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.variants import Variant
 from whacamole.search.deputy import Deputy
 from whacamole.search.proof.bounded_width.counterexample import beating_path
-from whacamole.search.proof.bounded_width.cover import Detail, with_cover
+from whacamole.search.proof.bounded_width.flow import with_cover
 from whacamole.search.proof.bounded_width.graph import Graph
+from whacamole.search.proof.cones.flow import Detail
 from whacamole.search.run import Progress, Run
 
 # The search takes several times as long as the closing before it, which then pays for starting a process.

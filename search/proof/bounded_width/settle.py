@@ -7,9 +7,9 @@ from whacamole.models.replay.closeness import least_shown
 from whacamole.models.replay.outcome import play
 from whacamole.models.results.proof import Pattern, Proof
 from whacamole.search.proof.bounded_width.graph import Graph
-from whacamole.search.proof.bounded_width.invariant import Invariant
 from whacamole.search.proof.bounded_width.pattern import Loop
 from whacamole.search.proof.bounded_width.prover import Prover
+from whacamole.search.proof.cones.invariant import Invariant
 from whacamole.search.proof.memory_limits import BOUND_IT, EndlessMemoryError
 from whacamole.search.proof.verdict import STOPPED, judged
 from whacamole.search.run import Run

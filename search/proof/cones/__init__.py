@@ -1,1 +1,1 @@
-"""What both provers compute with: exact cones, their numbers, and guesses at their limits."""
+"""What the provers share: covers of cones, the loop that closes them, and guesses at their limits."""

@@ -24,10 +24,9 @@ from whacamole.models.numbers.syntax import to_number
 from whacamole.models.protocol.loading import load_algorithm
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.pruning import Pruning
-from whacamole.search.proof.bounded_width import invariant
-from whacamole.search.proof.bounded_width.cover import Detail
 from whacamole.search.proof.bounded_width.graph import Graph
 from whacamole.search.proof.bounded_width.prover import Prover
+from whacamole.search.proof.cones.flow import Detail, Flow
 from whacamole.search.run import Run
 
 
@@ -143,9 +142,9 @@ def test_a_limit_is_guessed_and_verified(monkeypatch, tmp_path):
 
     variant = "queue+monotone+width3"
     assert checked(against_the_rest, tmp_path, on=variant).upper == 2
-    monkeypatch.setattr(invariant, "ROUND_AFTER_VISITS", math.inf)
+    monkeypatch.setattr(Flow, "patience", Flow.patience._replace(rounding=math.inf))
     assert prover_of(against_the_rest, variant).proves(to_number(2), Detail.MERGED)
-    monkeypatch.setattr(invariant, "GUESS_AFTER_VISITS", math.inf)
+    monkeypatch.setattr(Flow, "patience", Flow.patience._replace(guess=math.inf))
     assert not prover_of(against_the_rest, variant).proves(to_number(2), Detail.MERGED)
 
 

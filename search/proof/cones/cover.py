@@ -1,34 +1,20 @@
 """For each state, a few convex patches that cover everything which has reached it."""
 
+import math
 from collections.abc import Hashable
-from enum import IntEnum
-from itertools import permutations
+from typing import Any
 
-from whacamole.models.cones.arithmetic import Arithmetic, Direction
-from whacamole.models.cones.cone import Cone, Hull
-from whacamole.models.numbers.exact import ONE, ZERO
-from whacamole.search.proof.any_width.flow import Flow, Image
-from whacamole.search.proof.any_width.rows import State
-
-
-class Detail(IntEnum):
-    """What a cover keeps apart. Each level is finer and slower than the one before."""
-
-    MERGED = 0
-    """Nothing: one closed hull for each state."""
-    TIES = 1
-    """It keeps strict inequalities, so a tie that the past rules out is not played."""
-    COMPARISONS = 2
-    """It also splits a state by what is known of the comparisons that the algorithm makes."""
+from whacamole.models.cones.arithmetic import Direction
+from whacamole.models.cones.cone import Cone, Hull, Side
+from whacamole.search.proof.cones.flow import Detail, Flow, Image
 
 
 class Patch:
     """A hull that holds the rays which lower the lead or a bound. So a gap adds one ray, and doubles none."""
 
-    def __init__(self, numbers: Arithmetic, state: State) -> None:
-        self._numbers, self.state = numbers, state
-        self._bounds = state.bounds
-        self._exact = [at for at in range(state.size) if at not in self._bounds]
+    def __init__(self, flow: Flow, state: Any, label: Hashable = None) -> None:
+        self._numbers, self._scale, self.state, self.label = flow.numbers, flow.scale, state, label
+        self._size, self._positive, self._bounds = flow.layout(state)
         self.free: frozenset[int] = frozenset()
         """The bounds that can be any number. The hull is 0 there, as it could not hold a line."""
         self.hull = self._lowering()
@@ -40,7 +26,7 @@ class Patch:
         self._held: set[Direction] = set()
 
     def _lowering(self) -> Hull:
-        hull = Hull(self._numbers, size := self.state.size + 1)
+        hull = Hull(self._numbers, size := self._size + 1)
         for at in [*self._bounds, size - 1]:
             if at not in self.free:
                 hull.add(self._numbers.opposite(self._numbers.axis(size, at)))
@@ -53,7 +39,7 @@ class Patch:
     def holds(self, image: Image) -> bool:
         return (
             image.free <= self.free
-            and all(ray in self._held or self.hull.contains(self._flat(ray)) for ray in image.rays)
+            and all(ray in self._held or self.hull.contains(self._flat(ray)) for ray in image.cone.rays)
             and all(image.is_positive(self._numbers, form) for form in self.strict)
         )
 
@@ -61,8 +47,8 @@ class Patch:
         """Whether it grew. No ray may have a lead."""
         zero, rays = self._numbers.zero, [ray for ray in rays if ray not in self._held]
         self._held.update(rays)
-        for ray in rays:
-            if ray[-1] == zero and all(ray[at] == zero for at in self._exact):
+        for ray in rays if self._bounds else ():
+            if ray[-1] == zero and all(ray[at] == zero for at in self._positive):
                 free |= {at for at in self._bounds if ray[at] != zero}
         if is_freer := not free <= self.free:
             self.free |= free
@@ -74,7 +60,7 @@ class Patch:
     def opened(self) -> Cone:
         """The points at which the weights of items and the forms `strict` are positive."""
         cone: Cone | None = self.hull.cone()
-        for form in [*(self._numbers.axis(self.hull.size, at) for at in self._exact), *self.strict]:
+        for form in [*(self._numbers.axis(self.hull.size, at) for at in self._positive), *self.strict]:
             assert cone is not None
             cone = cone.cut(self._numbers, form, strict=True)
         assert cone is not None
@@ -82,7 +68,7 @@ class Patch:
 
     def add_with_ties(self, image: Image, *, is_first: bool) -> None:
         numbers, before = self._numbers, None if is_first else self.opened()
-        self.add(image.rays, image.free)
+        self.add(image.cone.rays, image.free)
         self.strict = [
             form
             for form in dict.fromkeys([*self.strict, *self.hull.facets])
@@ -92,47 +78,58 @@ class Patch:
             and (before is None or before.obeys(numbers, form, strict=True))
         ]
 
+    def sides(self) -> list[Side]:
+        numbers, hull = self._numbers, self.hull
+        equations = [form for form in hull.equations if all(form[at] == numbers.zero for at in self.free)]
+        weak = [*hull.facets, *equations, *map(numbers.opposite, equations)]
+        sides = []
+        for form, strict in (dict.fromkeys(weak, False) | dict.fromkeys(self.strict, True)).items():
+            *weights, lead = map(numbers.exact, form)
+            # That no weight is negative goes without saying.
+            if lead or min(weights) < 0:
+                sides.append(((*weights, lead * self._scale), strict))
+        return sides
+
+
+def alone(flow: Flow, image: Image) -> Patch:
+    """Just the image, with its sides, so that it can be cut again."""
+    (patch := Patch(flow, image.target)).add_with_ties(image, is_first=True)
+    return patch
+
 
 class Cover:
-    def __init__(self, flow: Flow, detail: Detail, most_rays: float) -> None:
+    def __init__(
+        self, flow: Flow, detail: Detail, most_rays: float = math.inf, most_size: float = math.inf
+    ) -> None:
         self.flow, self.detail = flow, detail
-        self.patches: dict[State, dict[Hashable, Patch]] = {}
-        self.size = 0
+        self.patches: dict[Any, dict[Hashable, Patch]] = {}
+        self.size, self._most_size = 0, most_size
         self.rays, self._most_rays = 0, most_rays
         """The work so far, in rays of images."""
-        self._questions: dict[tuple[State, int], list[Direction]] = {}
 
     @property
     def is_spent(self) -> bool:
-        return self.rays > self._most_rays
+        return self.rays > self._most_rays or self.size > self._most_size
 
     def admit(self, image: Image) -> Patch | None:
         """Covers the image too. Returns the patch that had to grow, if one did."""
-        state = image.step.target
-        self.rays += len(image.rays)
-        patches = self.patches.setdefault(state, {})
-        if self.detail > Detail.MERGED and any(patch.holds(image) for patch in patches.values()):
+        self.rays += len(image.cone.rays)
+        patches = self.patches.setdefault(image.target, {})
+        is_merged = self.detail is Detail.MERGED
+        if (not is_merged or len(patches) > 1) and any(patch.holds(image) for patch in patches.values()):
             return None
-        label = self._label(image) if self.detail is Detail.COMPARISONS else None
+        label = len(patches) if self.detail is Detail.PATHS else self.label(image)
         if is_new := label not in patches:
-            patches[label] = Patch(self.flow.numbers, state)
+            patches[label] = Patch(self.flow, image.target, label)
             self.size += 1
-        if self.detail is Detail.MERGED:
-            return patches[label] if patches[label].add(image.rays, image.free) or is_new else None
+        if is_merged:
+            return patches[label] if patches[label].add(image.cone.rays, image.free) or is_new else None
         patches[label].add_with_ties(image, is_first=is_new)
         return patches[label]
 
-    def _label(self, image: Image) -> Hashable:
-        """For which c, x and named y the image has x ≤ c·y."""
-        numbers, state, factors = self.flow.numbers, image.step.target, self.flow.calls.factors
-        if (key := (state, len(factors))) not in self._questions:
-            self._questions[key] = [
-                numbers.vector(
-                    [factor if at == y else -ONE if at == x else ZERO for at in range(state.size + 1)]
-                )
-                for x, y in permutations(range(state.size), 2)
-                if y not in state.bounds
-                for factor in sorted(factors)
-            ]
-        signs = (numbers.signs(numbers.products(form, image.rays)) for form in self._questions[key])
-        return image.free, tuple([min(each, default=0) >= 0 for each in signs])
+    def label(self, image: Image) -> Hashable:
+        return self.flow.label(image, self.detail)
+
+    def gives_up_at(self, lost: Image) -> bool:
+        """Whether to stop at once, now that there is no invariant to come."""
+        return True

@@ -1,0 +1,1 @@
+"""Proofs for packets of bounded span, however many. docs/methods/bounded-span.md gives the argument."""

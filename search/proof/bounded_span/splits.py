@@ -1,0 +1,102 @@
+"""Splits hulls where a failed proof asks for it.
+
+A hull also holds the sums of points with different pasts, which no play reaches. If a losing ray comes from
+such a sum, those pasts are kept apart in the next attempt. If it does not, its one past is a line of play.
+Splitting only makes more and smaller cones, so it cannot give a false proof.
+"""
+
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from whacamole.models.cones.arithmetic import Direction
+from whacamole.search.proof.bounded_span.flow import SpanFlow, Way
+from whacamole.search.proof.cones.cover import Cover, Patch
+from whacamole.search.proof.cones.flow import Detail, Image
+
+Past = tuple[int, ...]
+"""The last moves of a play, each by its number."""
+
+
+class Splits:
+    """The pasts that get a patch of their own. With each, so do its beginnings."""
+
+    def __init__(self) -> None:
+        self.pasts: set[Past] = {()}
+        self._numbers: dict[Hashable, int] = {}
+
+    def number(self, way: Way) -> int:
+        return self._numbers.setdefault((way.source, way.sources, way.booked, way.pick), len(self._numbers))
+
+    def after(self, past: Past, way: Way) -> Past:
+        past = (*past, self.number(way))
+        while past not in self.pasts:
+            past = past[1:]
+        return past
+
+    def add(self, past: Past) -> None:
+        self.pasts.update(past[:length] for length in range(1, len(past) + 1))
+
+
+class _Birth(NamedTuple):
+    image: Image
+    ray: int
+    """Its index in the image."""
+
+
+class SplitCover(Cover):
+    """It knows where each of its rays came from."""
+
+    def __init__(self, flow: SpanFlow, detail: Detail, splits: Splits, most_losses: int) -> None:
+        super().__init__(flow, detail)
+        self._flow, self._splits, self._most_losses = flow, splits, most_losses
+        self._births: dict[tuple[Hashable, Hashable, Direction], _Birth] = {}
+        self.losses: list[_Birth] = []
+
+    def label(self, image: Image) -> Hashable:
+        return self._splits.after(image.way.label, image.way) if image.way else ()
+
+    def admit(self, image: Image) -> Patch | None:
+        if (patch := super().admit(image)) and image.way:
+            for index, ray in enumerate(image.cone.rays):
+                self._births.setdefault((patch.state, patch.label, ray), _Birth(image, index))
+        return patch
+
+    def gives_up_at(self, lost: Image) -> bool:
+        self.losses.append(_Birth(lost, list(map(self._flow.is_losing, lost.cone.rays)).index(True)))
+        return len(self.losses) >= self._most_losses
+
+    def lines(self) -> Iterator[list[Way]]:
+        """For each loss, the moves of one of its pasts."""
+        return (self._line(loss)[::-1] for loss in self.losses)
+
+    def split(self) -> bool:
+        """Whether there were pasts to keep apart."""
+        before, waiting, seen = len(self._splits.pasts), list(self.losses), set(self.losses)
+        while waiting:
+            parents = self._parents(waiting.pop())
+            pasts = [list(map(self._splits.number, self._line(parent))) for parent in parents]
+            for past in pasts[1:]:
+                shared = next(
+                    (at for at, (a, b) in enumerate(zip(past, pasts[0], strict=False)) if a != b), None
+                )
+                if shared is not None:
+                    self._splits.add(tuple(past[shared::-1]))
+                    self._splits.add(tuple(pasts[0][shared::-1]))
+            waiting += [parent for parent in parents if parent not in seen]
+            seen.update(parents)
+        return len(self._splits.pasts) > before
+
+    def _parents(self, birth: _Birth) -> list[_Birth]:
+        """The ray is the image of a point on a face of its source. These span that face."""
+        way, numbers = birth.image.way, self.flow.numbers
+        face = birth.image.cone.tight[birth.ray] & (1 << way.cone.sides) - 1
+        rays = [ray for ray, tight in zip(way.cone.rays, way.cone.tight, strict=True) if tight & face == face]
+        weighty = [ray for ray in rays if ray[:-1].count(numbers.zero) < len(ray) - 1]
+        return [found for ray in weighty if (found := self._births.get((way.source, way.label, ray)))]
+
+    def _line(self, birth: _Birth) -> list[Way]:
+        """Backwards from the ray, as far as its weights go."""
+        ways = [birth.image.way]
+        while parents := self._parents(birth):
+            ways.append((birth := parents[0]).image.way)
+        return ways
