@@ -38,7 +38,7 @@ def _offered(kind: str) -> _Offered | None:
     match kind:
         case "ALG" | "OTHER":
             return _Offered(lambda _: built_ins(), may_be_file=True)
-        case "FILE" | "CERTIFICATE" | "OUT" | "OUT.tex":
+        case "FILE" | "FOLDER" | "CERTIFICATE" | "OUT" | "OUT.tex":
             return _Offered(lambda _: (), may_be_file=True)
         case "VARIANT":
             return _Offered(_variants, may_be_file=False)

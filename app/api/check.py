@@ -25,6 +25,7 @@ def check(
     *,
     algorithm: AlgorithmLike | None = None,
     program: bool = False,
+    lean: str | os.PathLike[str] | None = None,
     deadlines: str | None = None,
     time_limit: float | None = None,
     on_import: Callable[[Path], None] | None = None,
@@ -40,6 +41,7 @@ def check(
         algorithm: What to run in place of the algorithm that the file names, as is needed for a function from
             a notebook.
         program: Whether to fill in the result's `program`, for an upper bound.
+        lean: A folder in which to write a Lean project and build it. The result's `lean` has Lean's verdict.
         deadlines: How a table counts deadlines, as for `read_instance`.
         time_limit: Seconds after which the verdict is `unknown`.
         on_import: A function that is told of a file before it is imported.
@@ -61,6 +63,12 @@ def check(
 
     results = [Check("unknown", "unknown", None, "The checker was stopped early.", None, ())]
 
+    second_opinion = None
+    if lean is not None:
+        from whacamole.lean.opinion import SecondOpinion
+
+        second_opinion = SecondOpinion(lean, time_limit)
+
     def work() -> None:
         file = read_file(certificate)
         content = as_certificate(
@@ -69,6 +77,8 @@ def check(
         results.append(replace(results[0], kind=str(content.get("kind"))))
         folder = Path(certificate).resolve().parent
         document = Document(content, "", folder, algorithm, importing, reads=file.reads)
+        if second_opinion:
+            second_opinion.expect(document)
         try:
             result = _verified(document, results[-1], shows_program=program)
             check_agreement(file.value)
@@ -77,6 +87,8 @@ def check(
         except Rejected as rejection:
             result = replace(results[-1], verdict="rejected", reason=str(rejection))
         results.append(replace(result, assumes=assumed(*document.ran)))
+        if second_opinion:
+            second_opinion.write(document)
 
     if time_limit is None:
         work()
@@ -84,7 +96,8 @@ def check(
         from whacamole.search.run import Run
 
         Run(time_limit).finishes(work)
-    return replace(results[-1], imported=next(iter(imported), None))
+    result = replace(results[-1], imported=next(iter(imported), None))
+    return second_opinion.added_to(result) if second_opinion else result
 
 
 def _verified(document: Document, result: Check, *, shows_program: bool) -> Check:

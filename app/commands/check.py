@@ -16,6 +16,7 @@ _STATUS = {"valid": Exit.ANSWERED, "rejected": Exit.REFUTED, "unknown": Exit.UND
 @click.argument("certificate")
 @click.option("--algorithm", metavar="ALG", help="Run this in place of the algorithm that the file names.")
 @click.option("--program", is_flag=True, help="Print the decision program of an upper bound as pseudocode.")
+@click.option("--lean", metavar="FOLDER", help="Also write a Lean project there, and have Lean check it.")
 @common.deadlines
 @common.time_limit_without_best
 @common.as_json

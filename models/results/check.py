@@ -7,6 +7,21 @@ from whacamole.models.shown import Printed
 
 
 @dataclass(frozen=True)
+class LeanCheck:
+    """What Lean made of a certificate."""
+
+    verdict: str
+    """`accepted`, `rejected`, or `unknown` if Lean is missing, was stopped, or could not build."""
+    folder: Path
+    statement: str
+    """In Lean, as it stands at the end of the folder's `Statement.lean`."""
+    axioms: tuple[str, ...] = ()
+    reason: str | None = None
+    trusts_compiler: bool = False
+    """Whether `native_decide` evaluated the certificate, and not Lean's kernel."""
+
+
+@dataclass(frozen=True)
 class Check(Printed):
     """What the checker made of a certificate. It is true only if the certificate is valid."""
 
@@ -29,6 +44,8 @@ class Check(Printed):
     """Why the function was not at hand, if the statement is about the stored program alone."""
     program: str | None = field(default=None, repr=False)
     """That program as pseudocode, if it was asked for."""
+    lean: LeanCheck | None = None
+    """Lean's own verdict, if it was asked for. The certificate is then valid only if Lean accepts."""
 
     @property
     def ok(self) -> bool:
