@@ -30,25 +30,28 @@ from whacamole.render.regress import regression_text
 from whacamole.render.replay import replay_text
 from whacamole.render.strategy_graph import strategy_graph
 from whacamole.render.strategy_tree import strategy_figure
+from whacamole.render.sweep import sweep_figure
 from whacamole.render.table import file_format, renderer, table_file, table_html
 from whacamole.render.timeline import Timeline, TooLargeError
 from whacamole.render.tune import tuning_text
 from whacamole.render.worst_case import worst_case_text
 
 
-def _figure(result: object) -> Figure | None:
+def _figure(result: object, title: str | None = None) -> Figure | None:
     match result:
         case Replay():
             with suppress(TooLargeError):
-                return Timeline(result).figure()
+                return Timeline(result).figure(title)
         case WorstCase() | Proof():
             return _figure(result.replay)
         case Tuning() if result.landscape:
-            return landscape_figure(result)
+            return landscape_figure(result, title)
+        case Table():
+            return sweep_figure(result, title)
         case Bound():
             return _figure(result.strategy)
         case TreeStrategy():
-            return strategy_figure(result.tree)
+            return strategy_figure(result.tree, title)
     return None
 
 
@@ -73,8 +76,8 @@ _RENDERERS: dict[str, dict[type, Callable[..., Any]]] = {
         WorstWeights: optimize_text,
     },
     "html": {Captioned: _captioned, Table: table_html},
-    "svg": {object: lambda result: (figure := _figure(result)) and svg(figure)},
-    "tikz": {object: lambda result: (figure := _figure(result)) and tikz(figure)},
+    "svg": {object: lambda *asked: (figure := _figure(*asked)) and svg(figure)},
+    "tikz": {object: lambda *asked: (figure := _figure(*asked)) and tikz(figure)},
     "file": {Table: lambda table, path, name: table_file(table, file_format(path, name))},
     "json": {BoundStrategy: bound_strategy_json},
     "certificate": {BoundStrategy: bound_certificate},

@@ -4,6 +4,8 @@ CACHE_MEGABYTES = 2000
 """The default size of a search's caches, in megabytes."""
 HUNT_ROUNDS = 3
 """The default number of rounds of `hunt`."""
+TUNE_HUNT_ITEMS = 12
+"""The least default number of items in the hunt that ends `tune`."""
 TABLE_ITEMS = 4
 """The default number of items in `table`."""
 

@@ -27,6 +27,7 @@ def draw(
     deadlines: str | None = None,
     parameters: Parameters | None = None,
     versus: AlgorithmLike | None = None,
+    title: str | None = None,
 ) -> Drawing:
     """Plays an algorithm and OPT on an instance, and draws the run as SVG, TikZ and HTML.
 
@@ -37,6 +38,7 @@ def draw(
         deadlines: How a table counts deadlines, as for `read_instance`.
         parameters: Values for the algorithm's constants, by name.
         versus: Another online algorithm, whose gain takes OPT's place.
+        title: The figure's title; by default the algorithm and the variant. An empty one is left out.
 
     Examples:
         >>> drawing = draw("greedy", [(2, 1, 1), (3, 1, 2)])
@@ -46,8 +48,8 @@ def draw(
     """
     loaded = load_algorithm(algorithm, parameters)
     timeline = Timeline(play(loaded, to_instance(instance, on, loaded, deadlines), versus=to_rival(versus)))
-    figure = timeline.figure()
-    return Drawing(timeline.replay, svg(figure), tikz(figure), page(timeline, _memories(loaded, timeline)))
+    figure, memories = timeline.figure(title), _memories(loaded, timeline)
+    return Drawing(timeline.replay, svg(figure), tikz(figure), page(timeline, memories, title))
 
 
 def _memories(algorithm: Algorithm, timeline: Timeline) -> Mapping[int, tuple[str, ...]] | str:

@@ -16,8 +16,7 @@ from whacamole.models.results.worst_case import Hunt
 from whacamole.models.supervision import supervised
 from whacamole.models.variants.loading import VariantLike, load_variant
 from whacamole.search.game.problem import Problem
-from whacamole.search.local.engines import hunt_for
-from whacamole.search.processes import usable_cores
+from whacamole.search.local.engines import WHY_NO_OWN, hunt_for
 from whacamole.search.run import Run
 
 
@@ -60,11 +59,9 @@ def hunt(
     """
     run = Run(time_limit, progress)
     variant = load_variant(on)
-    variant.refuse(
-        variant.own, command("hunt"), "it grows instances from smaller ones, which may be forbidden"
-    )
+    variant.refuse(variant.own, command("hunt"), WHY_NO_OWN)
     items, steps = to_size(items, steps, HUNT_ITEMS, HUNT_STEPS)
     rounds, seed = check_count("rounds", rounds, HUNT_MOST_ROUNDS), to_seed(seed)
     allowed, workers = to_weights(weights, variant), to_workers(workers)
     problem = Problem(load_in_time(algorithm, parameters, run), variant, items, steps, allowed)
-    return hunt_for(problem, seed, rounds, run, workers or usable_cores())
+    return hunt_for(problem, seed, rounds, run, workers)[0]

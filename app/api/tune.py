@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from whacamole.api.arguments import OnProgress, WeightsLike, to_rival, to_size, to_weights, to_workers
-from whacamole.models.errors import InputError, check_count, excerpt, option, suggestion
-from whacamole.models.limits import MOST_GRID, SEARCH_ITEMS
+from whacamole.models.errors import InputError, as_whole, check_count, excerpt, option, suggestion
+from whacamole.models.limits import HUNT_ITEMS, MOST_GRID, SEARCH_ITEMS
 from whacamole.models.numbers.exact import ONE, ZERO, Exact, Real
 from whacamole.models.numbers.syntax import to_number
 from whacamole.models.protocol.algorithm import Algorithm
@@ -13,8 +13,10 @@ from whacamole.models.protocol.constants import setting_text, single_numbers
 from whacamole.models.protocol.loading import AlgorithmLike, Parameters, load_algorithm
 from whacamole.models.results.tuning import Tuning
 from whacamole.models.supervision import supervised
+from whacamole.models.variants import Variant
 from whacamole.models.variants.loading import VariantLike, load_variant
 from whacamole.search.game.problem import Problem
+from whacamole.search.local.engines import WHY_NO_OWN
 from whacamole.search.run import Run
 from whacamole.search.tuning.tuner import Range
 from whacamole.search.tuning.tuning import tune_constants, without_inner_searches
@@ -38,6 +40,7 @@ def tune(
     versus: AlgorithmLike | None = None,
     landscape: bool | str | Iterable[str] = False,
     grid: int | None = None,
+    hunt: int | None = None,
     workers: int | None = None,
     time_limit: float | None = None,
     progress: OnProgress | None = None,
@@ -59,12 +62,14 @@ def tune(
         versus: Another online algorithm, whose gain takes OPT's place. Its constants stay as they are.
         landscape: One or two constants, or True for all, against which to record the worst ratio for a plot.
         grid: The points on each axis of that plot.
+        hunt: Instances of up to this many items count too, as far as hunts find them. By default one brief
+            hunt only tests the result, and with 0 there is none.
         workers: The cores to use; by default all.
         time_limit: Seconds after which it returns the best so far, as it does after Ctrl-C.
         progress: A function that is told from time to time how far the work has come.
 
     Examples:
-        >>> tune("edf", on="queue", items=4).parameters
+        >>> tune("edf", on="queue", items=4, hunt=0).parameters
         {'c': sqrt(3)/3}
     """
     run = Run(time_limit, progress and without_inner_searches(progress))
@@ -74,11 +79,26 @@ def tune(
     workers = to_workers(workers)
     if grid is not None:
         grid = check_count("grid points", grid, MOST_GRID)
+    hunt = _to_longest(hunt, items, variant, has_rival=versus is not None)
     if not (loaded := run.result_of(lambda: load_algorithm(algorithm, parameters))):
         return Tuning(str(algorithm), variant.name, items, steps, {}, {}, None, {}, None, False, 0)
     tuned = _to_ranges(loaded, ranges or {}, parameters or {})
     problem = Problem(loaded, variant, items, steps, allowed, rival=to_rival(versus, run))
-    return tune_constants(problem, tuned, _to_axes(landscape, list(tuned)), grid, run, workers)
+    return tune_constants(problem, tuned, _to_axes(landscape, list(tuned)), grid, hunt, run, workers)
+
+
+def _to_longest(hunt: int | None, items: int, variant: Variant, *, has_rival: bool) -> int | None:
+    if hunt is None or as_whole(hunt) == 0:
+        return hunt
+    if (longest := check_count("items to hunt", hunt, HUNT_ITEMS)) <= items:
+        raise InputError(
+            f"{option('hunt', longest)} adds nothing, since up to {items} items are searched in full. "
+            "Give a larger number."
+        )
+    variant.refuse(variant.own, option("hunt"), WHY_NO_OWN)
+    if has_rival:
+        raise InputError(f"A hunt steers by OPT. Drop {option('hunt')} or {option('versus')}.")
+    return longest
 
 
 def _to_ranges(algorithm: Algorithm, given: Mapping[str, RangeLike], held: Parameters) -> dict[str, Range]:

@@ -32,6 +32,7 @@ _SECONDS_TO_PLAY = 1
 @click.option(
     "-o", "--output", "outputs", multiple=True, metavar="OUT", help="Draw the tree in a .svg or .tex file."
 )
+@common.title
 @click.option("--against", metavar="ALG", help="Play the strategy against this algorithm.")
 @common.parameters
 @common.elsewhere("--versus", "It sets OPT against every algorithm. Use `search --versus` for two of them.")
@@ -44,6 +45,7 @@ def command(
     certificate: str | None,
     strategy: str | None,
     outputs: tuple[str, ...],
+    title: str | None,
     against: str | None,
     parameters: dict[str, str],
     save: str | None,
@@ -60,6 +62,8 @@ def command(
     from whacamole.search.run import Run
 
     _check_combination(options, bool(outputs), against is not None, bool(parameters) or save is not None)
+    if title is not None and not outputs:
+        raise InputError("--title belongs to a figure. Add -o FILE.svg, or drop it.")
     drawn = [("-o", output) for output in outputs]
     check_distinct(("--strategy", strategy), ("--certificate", certificate), ("--save", save), *drawn)
     for output in outputs:
@@ -78,7 +82,7 @@ def command(
         if certificate is not None:
             write_bound_certificate(result, certificate)
         for output in outputs if found else ():
-            found.save(output)
+            found.save(output, title=title)
         if found and against is not None:
             # A search that has used up the time must not cost the play.
             replay = Run(max(whole.seconds_left, _SECONDS_TO_PLAY)).result_of(

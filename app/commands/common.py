@@ -78,6 +78,7 @@ workers = click.option("--workers", type=int, metavar="N", help="Cores to use; b
 time_limit = _time_limit("Then print the best so far.", has_best=True)
 time_limit_without_best = _time_limit("Then give up, with status 3.", has_best=False)
 save = click.option("--save", metavar="FILE", help="Write the witness to this file.")
+title = click.option("--title", metavar="TEXT", help="The figure's title; '' leaves it out.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 
 

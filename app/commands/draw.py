@@ -23,6 +23,7 @@ from whacamole.commands import common
 @common.deadlines
 @common.parameters
 @common.versus
+@common.title
 @common.as_json
 def command(algorithm: str, file: str, outputs: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Draw an algorithm and OPT on the instance in a file, as SVG, TikZ or a page that steps through it."""

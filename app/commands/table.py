@@ -24,6 +24,15 @@ from whacamole.models.limits import TABLE_ITEMS
 )
 @common.steps
 @common.parameters
+@click.option(
+    "--sweep",
+    multiple=True,
+    callback=common.named_values,
+    metavar="NAME=1/2,3/5",
+    help="A row for each of these values of a constant.",
+)
+@click.option("--plot", metavar="FILE", help="Plot the ratio against that constant, as .svg or .tex.")
+@common.title
 @common.versus
 @common.weights
 @click.option("--adversary", default="oblivious", metavar="oblivious|adaptive", help="Whom draws must face.")
@@ -37,11 +46,13 @@ def command(
 ) -> None:
     """Compare algorithms across variants, beside the published ratios."""
     from whacamole.api.table import table
+    from whacamole.models.files.atomic import check_distinct
     from whacamole.render.table import file_format, renderer, table_json
 
     if as_json and chosen is not None and output is None:
         raise InputError("--json and --format both say what to print. Keep one, or add -o FILE.")
     render = renderer("text" if chosen is None else chosen)
+    check_distinct(("-o", output), ("--plot", options["plot"]))
     if output is not None:
         file_format(output, chosen)
     with common.working() as progress:

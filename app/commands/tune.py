@@ -25,15 +25,25 @@ from whacamole.models.errors import InputError
 @common.parameters
 @common.versus
 @common.weights
+@click.option(
+    "--hunt", type=int, metavar="M", help="Also tune against instances of up to M items; 0 for no hunt."
+)
 @click.option("--plot", metavar="FILE", help="Plot the ratio against the constants, as .svg or .tex.")
 @click.option("--axes", metavar="NAME[,NAME]", help="The constants of the plot; by default those tuned.")
 @click.option("--grid", type=int, metavar="K", help="Points on each axis; by default 59, or 19 on two axes.")
+@common.title
 @common.save
 @common.workers
 @common.time_limit
 @common.as_json
 def command(
-    algorithm: str, plot: str | None, axes: str | None, save: str | None, as_json: bool, **options: Any
+    algorithm: str,
+    plot: str | None,
+    axes: str | None,
+    title: str | None,
+    save: str | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Find the constants with the lowest worst ratio up to N items.
 
@@ -47,13 +57,13 @@ def command(
     check_distinct(("--plot", plot), ("--save", save))
     if plot is not None:
         format_of(plot, FIGURE_FORMATS)
-    elif axes is not None or options["grid"] is not None:
-        raise InputError("--axes and --grid describe a plot. Add --plot FILE.svg, or drop them.")
+    elif (axes, options["grid"], title) != (None, None, None):
+        raise InputError("--axes, --grid and --title describe a plot. Add --plot FILE.svg, or drop them.")
     with common.working(save) as progress:
         landscape = plot is not None if axes is None else axes
         result = tune(algorithm, landscape=landscape, progress=progress, **options)
     if plot and result.landscape:
-        result.save_plot(plot)
+        result.save_plot(plot, title=title)
     elif plot:
         click.echo("The run stopped before it began the plot, so none was written.", err=True)
     searched = result.worst_case or result.first_search

@@ -4,7 +4,6 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple
 
 from whacamole.models.numbers.decimals import decimal
 from whacamole.models.protocol.constants import single_numbers
@@ -12,7 +11,6 @@ from whacamole.models.replay.outcome import versus_text
 from whacamole.models.results.tuning import Landscape, Tuning
 from whacamole.render.media.figure import (
     ALG_COLOUR,
-    FAINT,
     MUTED,
     OPT_COLOUR,
     OUTLINE,
@@ -23,37 +21,33 @@ from whacamole.render.media.figure import (
     Label,
     Line,
     Mark,
-    text_width,
+    fitted_figure,
     tint,
     typeset,
 )
 from whacamole.render.media.text import counted
+from whacamole.render.plot import (
+    BOTTOM,
+    HEIGHT,
+    LEFT,
+    RIGHT,
+    TOP,
+    WIDTH,
+    Axis,
+    frame,
+    heading,
+    ratio_axis,
+    ruled,
+    stretches,
+)
 from whacamole.render.worst_case import scope
 
-_LEFT, _TOP, _WIDTH, _HEIGHT, _LEGEND = 48.0, 72.0, 300.0, 220.0, 100.0
-_RIGHT, _BOTTOM = _LEFT + _WIDTH, _TOP + _HEIGHT
+_LEGEND = 100.0
 _SHADES = 8
 
 
-class _Axis(NamedTuple):
-    low: float
-    high: float
-    start: float
-    end: float
-
-    def at(self, value: float) -> float:
-        return self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
-
-    def ticks(self) -> list[tuple[float, str]]:
-        rough = (self.high - self.low) / 6
-        unit = 10.0 ** math.floor(math.log10(rough))
-        step = next(unit * times for times in (1, 2, 5, 10) if unit * times >= rough)
-        counts = range(math.ceil(self.low / step - 1e-6), math.floor(self.high / step + 1e-6) + 1)
-        return [(self.at(count * step), typeset(f"{count * step:.9g}")) for count in counts]
-
-
-def landscape_figure(result: Tuning) -> Figure:
-    landscape, search = result.landscape, result.worst_case
+def landscape_figure(result: Tuning, title: str | None = None) -> Figure:
+    landscape, search, longer = result.landscape, result.worst_case, result.longer
     assert landscape is not None and search is not None
     held = ", ".join(f"{name} = {typeset(value)}" for name, value in landscape.held.items())
     best = ", ".join(f"{name} = {typeset(single_numbers(result.parameters)[name])}" for name in result.ranges)
@@ -63,20 +57,20 @@ def landscape_figure(result: Tuning) -> Figure:
         held and f"with {held}",
         missing and f"{counted(missing, 'point')} not searched",
     ]
-    title = f"Worst ratio of {result.algorithm}{versus_text(result.versus)} on {result.variant}"
-    labels = [
-        Label(_LEFT, 14, title, "left", 11, bold=True),
-        Label(_LEFT, 29, "; ".join(remark for remark in remarks if remark), "left", colour=MUTED),
-        Label(_LEFT, 43, f"best found: {decimal(search.ratio)} at {best}", "left", colour=OPT_COLOUR),
-    ]
-    across = _Axis(*_ends(result, landscape.names[0]), _LEFT, _RIGHT)
+    across = Axis(*_ends(result, landscape.names[0]), LEFT, RIGHT)
     draw, beside = (_curve, 20.0) if len(landscape.names) == 1 else (_map, _LEGEND)
-    shapes = [*draw(result, landscape, across), *labels]
-    for x, text in across.ticks():
-        shapes += [Line(((x, _BOTTOM), (x, _BOTTOM + 3)), OUTLINE), Label(x, _BOTTOM + 11, text, size=8)]
-    shapes.append(Label((_LEFT + _RIGHT) / 2, _BOTTOM + 26, landscape.names[0]))
-    width = max(_RIGHT + beside, *(_LEFT + text_width(each.text, each.size) + 10 for each in labels))
-    return Figure(width, _BOTTOM + 38, tuple(shapes), f"{title}, against {' and '.join(landscape.names)}.")
+    shapes = [
+        *draw(result, landscape, across),
+        Label(LEFT, 29, "; ".join(remark for remark in remarks if remark), "left", colour=MUTED),
+        Label(LEFT, 43, f"best found: {decimal(search.ratio)} at {best}", "left", colour=OPT_COLOUR),
+    ]
+    if longer:
+        hunted = f"longer: {decimal(longer.ratio)} there, by a hunt of up to {counted(longer.items, 'item')}"
+        dashed = " (dashed: elsewhere)" * (draw is _curve and bool(landscape.longer))
+        shapes.append(Label(LEFT, 56, hunted + dashed, "left", colour=OPT_COLOUR))
+    subject = f"Worst ratio of {result.algorithm}{versus_text(result.versus)} on {result.variant}"
+    description = f"{subject}, against {' and '.join(landscape.names)}."
+    return fitted_figure(heading(subject), title, shapes, (RIGHT + beside, BOTTOM + 38), description)
 
 
 def _ends(result: Tuning, name: str) -> tuple[float, float]:
@@ -84,57 +78,48 @@ def _ends(result: Tuning, name: str) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _frame(upward: _Axis, name: str) -> Iterator[Mark]:
-    yield Box(_LEFT, _TOP, _WIDTH, _HEIGHT, stroke=OUTLINE)
-    yield Label(_LEFT - 30, _TOP - 12, name, "left")
-    for y, text in upward.ticks():
-        yield Line(((_LEFT - 3, y), (_LEFT, y)), OUTLINE)
-        yield Label(_LEFT - 6, y, text, "right", 8)
+def _curve(result: Tuning, landscape: Landscape, across: Axis) -> Iterator[Mark]:
+    name, numbers = landscape.names[0], single_numbers(result.parameters)
+    value, best = float(numbers[name]), float(result.ratio or math.inf)
+    longer = float(result.longer.ratio) if result.longer else best
+    points = [(float(at), float(ratio)) for (at,), ratio in landscape.ratios.items()]
+    ratios = [best, longer, *(ratio for _, ratio in points)]
+    upward = ratio_axis(ratios)
+    yield from ruled(upward, ratios)
+    yield from frame(across, name, upward, "ratio")
+    is_on_curve = all(numbers[other] == at for other, at in landscape.held.items())
+    if landscape.longer:
+        higher = [(float(at[0]), landscape.longer.get(at, float(y))) for at, y in landscape.ratios.items()]
+        for is_within, course in stretches(higher + [(value, longer)] * is_on_curve, across, upward):
+            yield from [Line(course, OPT_COLOUR, dashed=True)] * is_within
+    for is_within, course in stretches(points + [(value, best)] * is_on_curve, across, upward):
+        yield from [Line(course, ALG_COLOUR, 0.8)] * is_within
+        yield from (Disc(x, y, 1.5, ALG_COLOUR if is_within else PAPER, ALG_COLOUR) for x, y in course)
+    x, y = across.at(value), max(upward.at(longer), TOP)
+    if longer > best:
+        yield Line(((x, upward.at(best)), (x, y)), OPT_COLOUR)
+        yield Box(x - 3, y - 3, 6, 6, OPT_COLOUR if longer <= upward.high else PAPER, OPT_COLOUR)
+        yield Label(x, y - 10 if y > TOP + 16 else y + 11, "longer", size=8, colour=OPT_COLOUR)
+    if best <= upward.high:
+        yield Disc(x, upward.at(best), 3.5, OPT_COLOUR, PAPER)
 
 
-def _curve(result: Tuning, landscape: Landscape, across: _Axis) -> Iterator[Mark]:
-    name, best = landscape.names[0], float(result.ratio or math.inf)
-    points = [(float(value), float(ratio)) for (value,), ratio in landscape.ratios.items()]
-    lowest = min([best, *(ratio for _, ratio in points)])
-    lowest = lowest if math.isfinite(lowest) else 1.0
-    # Poor constants can be arbitrarily bad, which would flatten the part that matters.
-    highest = max([lowest, *(ratio for _, ratio in points if ratio <= 2 * lowest)])
-    room = (highest - lowest) / 12 or 0.1
-    upward = _Axis(lowest - room, highest + room, _BOTTOM, _TOP)
-    yield from (Line(((_LEFT, y), (_RIGHT, y)), FAINT) for y, _ in upward.ticks())
-    yield from _frame(upward, "ratio")
-    found = [(float(single_numbers(result.parameters)[name]), best)] if best <= highest else []
-    on_curve = (
-        points
-        if any(single_numbers(result.parameters)[k] != at for k, at in landscape.held.items())
-        else points + found
-    )
-    for is_shown, stretch in groupby(sorted(on_curve), key=lambda point: point[1] <= highest):
-        course = tuple((across.at(x), upward.at(y) if is_shown else _TOP) for x, y in stretch)
-        if is_shown:
-            yield Line(course, ALG_COLOUR, 0.8)
-        yield from (Disc(x, y, 1.5, ALG_COLOUR if is_shown else PAPER, ALG_COLOUR) for x, y in course)
-    if any(ratio > highest for _, ratio in points):
-        yield Label(_RIGHT, _TOP - 12, "open dots: higher, or unbounded", "right", 8, MUTED)
-    yield from (Disc(across.at(x), upward.at(y), 3.5, OPT_COLOUR, PAPER) for x, y in found)
-
-
-def _map(result: Tuning, landscape: Landscape, across: _Axis) -> Iterator[Mark]:
-    upward = _Axis(*_ends(result, landscape.names[1]), _BOTTOM, _TOP)
+def _map(result: Tuning, landscape: Landscape, across: Axis) -> Iterator[Mark]:
+    upward = Axis(*_ends(result, landscape.names[1]), BOTTOM, TOP)
     bands = _bands([float(ratio) for ratio in landscape.ratios.values()])
     shades = [tint(ALG_COLOUR, 1 - 0.92 * at / max(len(bands) - 1, 1)) for at in range(len(bands))]
-    width, height = _WIDTH / (landscape.grid + 1), _HEIGHT / (landscape.grid + 1)
+    width, height = WIDTH / (landscape.grid + 1), HEIGHT / (landscape.grid + 1)
     for (x, y), ratio in landscape.ratios.items():
         shade = shades[bisect_right([low for low, _ in bands], float(ratio)) - 1]
         yield Box(
             across.at(float(x)) - width / 2, upward.at(float(y)) - height / 2, width, height, shade, shade
         )
-    yield from _frame(upward, landscape.names[1])
-    yield Label(_RIGHT + 12, _TOP - 12, "ratio", "left")
+    yield from frame(across, landscape.names[0], upward, landscape.names[1])
+    yield Label(RIGHT + 12, TOP - 12, "ratio", "left")
     for row, (band, shade) in enumerate(zip(bands, shades, strict=True)):
         ends = dict.fromkeys(f"{end:.4g}" if math.isfinite(end) else "unbounded" for end in band)
-        yield Box(_RIGHT + 12, _TOP + 16 * row, 12, 12, shade, OUTLINE)
-        yield Label(_RIGHT + 29, _TOP + 16 * row + 6, "–".join(ends), "left", 8)
+        yield Box(RIGHT + 12, TOP + 16 * row, 12, 12, shade, OUTLINE)
+        yield Label(RIGHT + 29, TOP + 16 * row + 6, "–".join(ends), "left", 8)
     best_x, best_y = (float(single_numbers(result.parameters)[name]) for name in landscape.names)
     yield Disc(across.at(best_x), upward.at(best_y), 4, OPT_COLOUR, PAPER, thickness=1.2)
 

@@ -18,6 +18,7 @@ from whacamole.render.media.figure import (
     Label,
     Line,
     Mark,
+    fitted_figure,
     text_width,
     typeset,
 )
@@ -137,10 +138,10 @@ def strategy_text(tree: StrategyTree) -> str:
     return "\n".join([*map(printable, lines), _legend(tree)])
 
 
-def strategy_figure(tree: StrategyTree) -> Figure:
+def strategy_figure(tree: StrategyTree, title: str | None = None) -> Figure:
     lowest = _rounded(tree.ratio).removeprefix("= ")
-    title = f"Every deterministic algorithm on {tree.variant} has a ratio of at least {lowest}"
-    shapes: list[Mark] = [Label(_MARGIN, _MARGIN + 4, title, "left", 10, bold=True)]
+    claim = f"Every deterministic algorithm on {tree.variant} has a ratio of at least {lowest}"
+    shapes: list[Mark] = []
     y = _MARGIN + 8.0
     weights = [f"{name} {typeset(weight_text(weight))}" for name, weight in tree.weights.items()]
     pitch = max(map(text_width, weights)) + 2 * _GAP
@@ -168,8 +169,8 @@ def strategy_figure(tree: StrategyTree) -> Figure:
             binds = decimal(branch.ending.ratio) == decimal(tree.ratio)
             marks.append(Label(result_x, y, _result(branch.ending), "left", colour=INK if binds else MUTED))
     shapes += [*marks, Label(_MARGIN, y := y + _ROW + _GAP, _legend(tree), "left", 8, MUTED)]
-    width = max(each.x + text_width(each.text, each.size) for each in shapes if isinstance(each, Label))
-    return Figure(width + _MARGIN, y + _MARGIN + 2, tuple(shapes), f"{title}.")
+    heading = Label(_MARGIN, _MARGIN + 4, claim, "left", 10, bold=True)
+    return fitted_figure(heading, title, shapes, (0, y + _MARGIN + 2), f"{claim}.")
 
 
 def strategy_json(tree: StrategyTree) -> dict[str, object]:

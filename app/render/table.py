@@ -11,7 +11,7 @@ from whacamole.models.files.cells import safe_cell
 from whacamole.models.files.formats import format_of
 from whacamole.models.numbers.decimals import decimal
 from whacamole.models.numbers.exact import Exact
-from whacamole.models.protocol.constants import settings_text
+from whacamole.models.protocol.constants import settings_text, single_numbers, titled
 from whacamole.models.results.table import Row, Table
 from whacamole.render.assumes import assumes_lines
 from whacamole.render.media.escape import NO_MATHEMATICS, latex_text, markdown_text, xml_text
@@ -29,10 +29,29 @@ _SUFFIXES = {".txt": "text", ".md": "markdown", ".tex": "latex", ".csv": "csv"}
 
 def table_json(table: Table) -> dict[str, object]:
     rows = [
-        {**worst_case_json(row), "claimed": number_json(row.claimed), "source": row.source}
+        {
+            **worst_case_json(row),
+            "label": label(row, str),
+            "claimed": number_json(row.claimed),
+            "source": row.source,
+        }
         for row in table.rows
     ]
-    return {"complete": table.complete, "assumes": list(table.assumes), "rows": rows}
+    return {
+        "complete": table.complete,
+        "assumes": list(table.assumes),
+        "sweep": list(table.sweep),
+        "rows": rows,
+    }
+
+
+def label(row: Row, spell: Callable[[Exact], str] = typeset, without: str | None = None) -> str:
+    """The algorithm with the constants that tell the row from others, as in `edf (c = 1/2)`."""
+    settings = {**row.parameters, **single_numbers(row.parameters)}
+    values = {name: settings[name] for name in row.named if name != without}
+    return titled(
+        row.algorithm, {name: spell(at) if isinstance(at, Exact) else at for name, at in values.items()}
+    )
 
 
 def _reached(row: Row) -> str:
@@ -48,7 +67,7 @@ def _cells(row: Row, spell: Callable[[Exact], str] = str) -> list[str]:
         "" if row.claimed is None else decimal(row.claimed) + (" exceeded" if row.ratio > row.claimed else "")
     )
     return [
-        row.algorithm,
+        label(row, spell),
         row.variant,
         decimal(row.ratio),
         spell(row.ratio) if isinstance(row.ratio, Exact) else "",
@@ -65,7 +84,7 @@ def _typeset_rows(table: Table, escape: Callable[[str], str]) -> list[list[str]]
     return [[escape(cell) for cell in row] for row in rows]
 
 
-def _caption(table: Table) -> str:
+def caption(table: Table) -> str:
     if not table.rows:
         return "incomplete: stopped before the first search"
     adversaries = dict.fromkeys(f"{row.adversary} adversary" for row in table.rows if row.randomized)
@@ -88,14 +107,14 @@ def _caption(table: Table) -> str:
 
 def table_text(table: Table) -> str:
     body = columns([HEADINGS, *map(_cells, table.rows)], right=_FLUSH_RIGHT)
-    return f"{printable(_caption(table))}\n\n{body}"
+    return f"{printable(caption(table))}\n\n{body}"
 
 
 def table_markdown(table: Table) -> str:
     headings, *rows = _typeset_rows(table, markdown_text)
     rule = ["---:" if at in _FLUSH_RIGHT else "---" for at in range(len(HEADINGS))]
     lines = [f"| {' | '.join(row)} |" for row in (headings, rule, *rows)]
-    return "\n".join([markdown_text(_caption(table)), "", *lines])
+    return "\n".join([markdown_text(caption(table)), "", *lines])
 
 
 def table_latex(table: Table) -> str:
@@ -104,7 +123,7 @@ def table_latex(table: Table) -> str:
     alignment = "".join("r" if at in _FLUSH_RIGHT else "l" for at in range(len(HEADINGS)))
     notes = [
         rf"\multicolumn{{{len(HEADINGS)}}}{{l}}{{\footnotesize {latex_text(note)}}} \\"
-        for note in _caption(table).split("; ")
+        for note in caption(table).split("; ")
     ]
     lines = [r"\hline", headings, r"\hline", *rows, r"\hline", *notes]
     return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *lines, r"\end{tabular}"])
@@ -130,7 +149,7 @@ def table_csv(table: Table) -> str:
         ]
     )
     for row in table.rows:
-        algorithm, variant, ratio, exactly, reached, witness, _ = _cells(row)
+        _, variant, ratio, exactly, reached, witness, _ = _cells(row)
         claim = (
             ["", ""] if row.claimed is None else [decimal(row.claimed), str(row.ratio > row.claimed).lower()]
         )
@@ -141,7 +160,7 @@ def table_csv(table: Table) -> str:
         assumes = [_text_cell(" ".join(row.assumes))] * bool(table.assumes)
         writer.writerow(
             [
-                _text_cell(algorithm),
+                _text_cell(row.algorithm),
                 variant,
                 ratio,
                 _text_cell(exactly),
@@ -160,7 +179,7 @@ def _text_cell(text: str) -> str:
 
 
 def table_html(table: Table) -> str:
-    lines = [f"<caption>{xml_text(_caption(table))}</caption>"]
+    lines = [f"<caption>{xml_text(caption(table))}</caption>"]
     for number, row in enumerate(_typeset_rows(table, xml_text)):
         tag = "td" if number else "th"
         cells = [

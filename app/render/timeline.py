@@ -28,6 +28,7 @@ from whacamole.render.media.figure import (
     Label,
     Line,
     Mark,
+    fitted_figure,
     text_width,
     tint,
     typeset,
@@ -173,10 +174,9 @@ class Timeline:
             (chance for when, chance in self._chances_of[item.name].items() if when < step), ZERO
         )
 
-    def figure(self) -> Figure:
-        replay, title = self.replay, self.title
+    def figure(self, title: str | None = None) -> Figure:
+        replay = self.replay
         shapes = [
-            Label(_MARGIN, _MARGIN + 5, title, "left", 10, bold=True),
             Label(_MARGIN, _MARGIN + 19, verdict(replay), "left"),
             *self._grid(),
             *(shape for row, item in enumerate(self.items) for shape in self._bar(row, item)),
@@ -184,17 +184,9 @@ class Timeline:
             *self._gains(1, replay.opponent, self.opt_gains, replay.opt, OPT_COLOUR),
             *self._legend(self.bottom + 13),
         ]
-        ends = [
-            shape.x + text_width(shape.text, shape.size) * (1.08 if shape.bold else 1)
-            for shape in shapes
-            if isinstance(shape, Label) and shape.align == "left"
-        ]
-        return Figure(
-            max(self._right, *ends) + _MARGIN,
-            self.bottom + 18 + _MARGIN,
-            tuple(shapes),
-            f"{title}: {verdict(replay)}",
-        )
+        heading = Label(_MARGIN, _MARGIN + 5, self.title, "left", 10, bold=True)
+        corner = self._right + _MARGIN, self.bottom + 18 + _MARGIN
+        return fitted_figure(heading, title, shapes, corner, f"{self.title}: {verdict(replay)}")
 
     def _grid(self) -> Iterator[Mark]:
         y = self.top - 9

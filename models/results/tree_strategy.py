@@ -27,18 +27,18 @@ class TreeStrategy(BoundStrategy):
         """The lowest OPT/ALG of any play, exactly."""
         return self.tree.ratio
 
-    def svg(self) -> str:
-        return str(shown_as("svg", self))
+    def svg(self, *, title: str | None = None) -> str:
+        return str(shown_as("svg", self, title))
 
     _repr_svg_ = svg
 
-    def tikz(self) -> str:
+    def tikz(self, *, title: str | None = None) -> str:
         """LaTeX that pdflatex compiles alone, and that a document with the package tikz can `\\input`."""
-        return str(shown_as("tikz", self))
+        return str(shown_as("tikz", self, title))
 
-    def save(self, path: PathLike) -> None:
-        """Writes the tree as SVG or TikZ, as the name ends in .svg or .tex."""
-        write_atomically(path, shown_as(format_of(path, FIGURE_FORMATS), self))
+    def save(self, path: PathLike, *, title: str | None = None) -> None:
+        """Writes the tree as SVG or TikZ, as the name ends in .svg or .tex. An empty `title` is left out."""
+        write_atomically(path, shown_as(format_of(path, FIGURE_FORMATS), self, title))
 
     def play(self, algorithm: AlgorithmLike, *, parameters: Parameters | None = None) -> Replay:
         """Plays against a deterministic algorithm. The result's `instance` suits `replay` and `draw`."""

@@ -1,7 +1,7 @@
 """What `tune` returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from whacamole.models.errors import InputError
 from whacamole.models.files.atomic import PathLike, write_atomically
@@ -9,7 +9,7 @@ from whacamole.models.files.formats import FIGURE_FORMATS, format_of
 from whacamole.models.numbers.exact import Exact, Ratio
 from whacamole.models.protocol.constants import Setting
 from whacamole.models.results.reach import longest_deadline
-from whacamole.models.results.worst_case import WorstCase
+from whacamole.models.results.worst_case import Hunt, WorstCase
 from whacamole.models.shown import Captioned, shown_as
 
 
@@ -24,6 +24,8 @@ class Landscape:
     """The other tuned constants."""
     ratios: Mapping[tuple[Exact, ...], Ratio]
     """By the values of `names`. A run that was stopped lacks some points."""
+    longer: Mapping[tuple[Exact, ...], float] = field(default_factory=dict)
+    """Where the longer instances that steered the tuning give more: about how much."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,13 @@ class Tuning(Captioned):
     first_search: WorstCase | None = None
     """If the run stopped in its first search: what that had found, with the constants of `start`."""
     solver_failures: int = 0
-    """How often a solver failed, so that a step towards better constants was left out."""
+    """How often a solver failed, so that a step towards better constants was left out. `ratio` is exact."""
+    longer: Hunt | None = None
+    """A hunt for longer instances with these constants. None if there was none."""
+    hunt: int | None = None
+    """The size of the hunts that steered the tuning, if any did."""
+    is_provable: bool = False
+    """Whether `prove` takes this variant and algorithm."""
 
     @property
     def ratio(self) -> Ratio | None:
@@ -78,8 +86,8 @@ class Tuning(Captioned):
         search = self.worst_case or self.first_search
         return search.assumes if search else ()
 
-    def save_plot(self, path: PathLike) -> None:
-        """Draws `landscape` as SVG or TikZ, as the name ends in .svg or .tex."""
+    def save_plot(self, path: PathLike, *, title: str | None = None) -> None:
+        """Draws `landscape` as SVG or TikZ, by the suffix .svg or .tex. An empty `title` is left out."""
         if self.landscape is None:
             raise InputError("This tuning has no landscape to plot. Call tune with landscape=True.")
-        write_atomically(path, shown_as(format_of(path, FIGURE_FORMATS), self))
+        write_atomically(path, shown_as(format_of(path, FIGURE_FORMATS), self, title))

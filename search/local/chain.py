@@ -15,7 +15,7 @@ from whacamole.search.local.trials import LIGHTEST, Trial, weights_of
 
 _HEAT = 0.002, 0.015
 """The share of its ratio that a step typically may lose."""
-_FLOOR = 0.01, 0.7
+_FLOOR = 0.03, 0.6
 """The lightest weight, as a share of OPT per item. Without a floor, the worst weights make each new item
 weightless until it helps, and the walk never leaves the instance that it started from."""
 _BOREDOM = 0.0005
@@ -72,13 +72,13 @@ class Chain:
             return []
         best = {len(here.weights): here}
         while self.weights.work < _WORK_AN_ITEM * most:
-            if draw.random() < 0.2:
+            if draw.random() < 0.12:
                 draft = self.draft(
                     Specimen.of(here._replace(weights=tuple(self.weights.crossing(here, draw)))).sketch
                 )
             else:
                 draft = self.draft(Specimen.of(here).sketch)
-                draft.change(min(fewest, len(here.weights)), most)
+                draft.change(min(fewest, len(here.weights)), most, 1.02 * floor / len(here.weights))
                 if is_tight:
                     draft.close_gaps()
             if there := self.tried(draft, floor):
@@ -87,7 +87,13 @@ class Chain:
                 if merit(there) >= merit(here) - heat * draw.expovariate(1):
                     here = there
                 stays[rank(here.ratio)] += 1
-        return self.polished([start, *(Specimen.of(each).sketch for each in best.values())])
+        found = [Specimen.of(each) for each in best.values()]
+        # One that loses nothing by the floor needs all its items. It may only tie, but it can lead further.
+        return [
+            floored if rank(floored.ratio) >= rank(free.ratio) else free
+            for floored in found
+            for free in self.polished([floored.sketch])
+        ]
 
     def extend(self, start: Sketch) -> list[Specimen]:
         """Families of bad instances mostly grow by more of the same. It adds that, and keeps only gains."""

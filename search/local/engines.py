@@ -11,8 +11,11 @@ from whacamole.models.replay.outcome import play
 from whacamole.models.results.worst_case import Hunt, WorstCase
 from whacamole.search.game.problem import Problem, Standing
 from whacamole.search.game.scenario import Peak, Scenario
+from whacamole.search.processes import usable_cores
 from whacamole.search.run import Run
 from whacamole.search.worst_case.witness import Witnessed, witness
+
+WHY_NO_OWN = "it grows instances from smaller ones, which may be forbidden"
 
 
 def run_engine(
@@ -46,19 +49,31 @@ def run_engine(
     return replace(found, complete=finished)
 
 
-def hunt_for(problem: Problem, seed: int, rounds: int, run: Run, workers: int) -> Hunt:
-    searched = 0
+def hunt_for(
+    problem: Problem,
+    seed: int,
+    rounds: int,
+    run: Run,
+    workers: int | None,
+    *,
+    known: tuple[Peak, Scenario] | None = None,
+    starts: Sequence[Instance] = (),
+    with_engines: bool = True,
+) -> tuple[Hunt, Scenario | None]:
+    """The result, which is at least `known`, and its scenario."""
+    searched, scenario = 0, None
 
     def engine(standing: Standing) -> None:
-        nonlocal searched
+        nonlocal searched, scenario
         # Importing NumPy takes long enough to count against the time limit.
         from whacamole.search.local.hunt import Hunter
 
-        hunter = Hunter(problem, seed, standing, run, workers)
+        standing.best = known
+        hunter = Hunter(problem, seed, standing, run, workers or usable_cores())
         try:
-            hunter.hunt(rounds)
+            hunter.hunt(rounds, starts, with_engines=with_engines)
         finally:
-            searched = hunter.searched
+            searched, scenario = hunter.searched, standing.best[1] if standing.best else None
 
     found = run_engine(engine, problem, run)
     return Hunt(
@@ -67,7 +82,7 @@ def hunt_for(problem: Problem, seed: int, rounds: int, run: Run, workers: int) -
         rounds=rounds,
         finished=found.complete,
         searched_items=searched,
-    )
+    ), scenario
 
 
 def _witnessed(problem: Problem, peak: Peak, scenario: Scenario, names: Sequence[str]) -> Witnessed:

@@ -33,12 +33,17 @@ class Draft:
         self._problem, self._weights, self._draw = problem, weights, draw
         self.items = [_DraftItem(*item) for item in sketch]
 
-    def change(self, fewest: int, most: int) -> None:
+    def change(self, fewest: int, most: int, floor: float) -> None:
         """One change or a few, which leave the number of items within these limits."""
         draw = self._draw
-        draw.choices([self.alter, self.grow, self.shrink], [5, 3, 1])[0]()
-        while draw.random() < 0.3:
-            draw.choice([self.alter, self.alter, self.grow, self.shrink])()
+        if draw.random() < 0.7 and self._drop_below(floor) and draw.random() < 0.5:
+            self.grow()
+        elif draw.random() < 0.2:
+            self.extend(most)
+        else:
+            draw.choices([self.alter, self.grow, self.shrink], [5, 3, 1])[0]()
+            while draw.random() < 0.3:
+                draw.choice([self.alter, self.alter, self.grow, self.shrink])()
         while len(self.items) < fewest:
             self.grow()
         while len(self.items) > most:
@@ -74,6 +79,13 @@ class Draft:
     def shrink(self) -> None:
         if len(self.items) > 1:
             self.remove(self._place(), with_step=self._draw.random() < 0.5)
+
+    def _drop_below(self, weight: float) -> bool:
+        """Removes the items that the worst weights have pressed to the floor. Says whether there were any."""
+        rest = [item for item in self.items if item.weight >= weight]
+        if has_dropped := 0 < len(rest) < len(self.items) and not self._problem.weights:
+            self.items = rest
+        return has_dropped
 
     def remove(self, place: int, *, with_step: bool) -> None:
         gone = self.items.pop(place)

@@ -6,7 +6,7 @@ the tasks. So the result is the same for any number of workers, and more rounds 
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import closing
 from functools import partial
@@ -49,16 +49,18 @@ class Hunter:
         self._valued: dict[float, int] = {}
         """The fewest items with which a rank has been valued exactly."""
         self.population: list[Specimen] = []
-        """The worst first. No two have the same rank."""
+        """The worst first. No two of one size have the same rank."""
         self.searched = 0
         """The items up to which it has searched exhaustively."""
 
-    def hunt(self, rounds: int, starts: Iterable[Sketch] = (), *, with_engines: bool = True) -> None:
+    def hunt(self, rounds: int, starts: Sequence[Instance] = (), *, with_engines: bool = True) -> None:
         """`with_engines`, the first round also asks the exhaustive search and the prover."""
         problem, standing = self._problem, self._standing
         if not (problem.weights or compiled_polish.is_cached()):
             self._run.report(Progress(COMPILING, must_show=True))
-        self._take(self._bench.polished([self._single(), *starts]))
+        self._take(self._bench.polished([self._single(), *map(self._bench.sketch, starts)]))
+        if standing.best:
+            self._take_instances([standing.best[1].instance(standing.best[1].near_peak(_HAIR))])
         walks = max(_WALKS_AN_ITEM * problem.items, _FEWEST_WALKS)
         began, errands = time.monotonic(), self._errands(rounds * walks, with_engines=with_engines)
         with SideRun(self._run) as side, closing(Crew(problem, side, self._workers)) as crew:
@@ -111,10 +113,8 @@ class Hunter:
         self._take(self._bench.polished(map(self._bench.sketch, instances)))
 
     def _take(self, specimens: Sequence[Specimen]) -> None:
-        # Of one rank it keeps the smallest, and of those the newest, so that it drifts where all is level.
-        by_rank: dict[float, Specimen] = {}
-        for each in sorted([*specimens, *self.population], key=lambda each: len(each.sketch)):
-            by_rank.setdefault(rank(each.ratio), each)
+        # Of one rank and size it keeps the newest, so that it drifts where all is level.
+        by_rank = {(rank(each.ratio), len(each.sketch)): each for each in [*self.population, *specimens]}
         places = {size: count() for size in range(self._problem.items + 1)}
         ranked = sorted(by_rank.values(), key=lambda each: -each.ratio)
         self.population = [each for each in ranked if next(places[len(each.sketch)]) < _KEPT]

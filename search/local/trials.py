@@ -149,14 +149,16 @@ class ListedWeights:
             gain = total_weight([weights[int(name)] for _, name in simulate(self._algorithm, instance)])
         except RandomizedError:
             gain = Expectation(self._algorithm, instance).gain
-        if self._rival:
-            opt = benchmark_gain(instance, self._rival)
-        else:
-            opt = total_weight([weights[item] for item in shape.heaviest_matching(trial.weights)])
+        taken = frozenset() if self._rival else shape.heaviest_matching(trial.weights)
+        opt = (
+            benchmark_gain(instance, self._rival)
+            if self._rival
+            else total_weight([weights[at] for at in taken])
+        )
         ratio = ratio_of(opt, gain)
         # An instance on which nobody collects anything has no ratio.
         peak = Peak(ratio, isinstance(ratio, Exact)) if opt or gain else Peak(ZERO, attained=False)
-        return peak, shape.scenario((), frozenset(), weights=weights)
+        return peak, shape.scenario((), frozenset(), taken, weights=weights)
 
 
 def weights_of(problem: Problem) -> RealWeights | ListedWeights:

@@ -9,35 +9,37 @@ Holdings = tuple[Mapping[int, int], Mapping[int, int]]
 """How many items of each weight OPT and the algorithm hold at the end of a play."""
 
 
-def has_weights(size: int, conditions: Iterable[tuple[Factors, bool]]) -> bool:
-    """Whether the solver finds positive weights on which each form is at least 0, or above if strict."""
+def solved(model: LinearModel) -> bool:
+    """For a tiny program. It tries other settings before it reports a failure."""
+    for method in (Method.TINY_LP, Method.DUAL_LP, Method.REPEATED_LP):
+        if model.solve(method):
+            return True
+        if model.seems_infeasible:
+            return False
+    report_failure()
+    return False
+
+
+def weights_within(size: int, conditions: Iterable[tuple[Factors, bool]]) -> list[float] | None:
+    """Positive weights on which each form is at least 0, or above if strict, if the solver finds any."""
     model = LinearModel(Method.TINY_LP)
-    for _ in range(size):
-        model.column(1, math.inf)
+    weights = [model.column(1, math.inf) for _ in range(size)]
     for factors, strict in conditions:
         model.row(factors, at_least=int(strict))
-    return model.solve()
+    return [model.value(weight) for weight in weights] if solved(model) else None
 
 
 def worst_weights(
-    size: int,
-    forms: Iterable[Factors],
-    taken: Iterable[int],
-    collected: Iterable[int],
-    within: tuple[float, float],
+    size: int, forms: Iterable[Factors], taken: Iterable[int], collected: Iterable[int]
 ) -> list[float] | None:
     """Among weights on which no form is negative and OPT = 1, those that give ALG least."""
     model = LinearModel(Method.TINY_LP)
-    weights = [model.column(*within) for _ in range(size)]
+    weights = [model.column(0, math.inf) for _ in range(size)]
     for factors in forms:
         model.row(factors, at_least=0)
     model.row(ones(sorted(taken)), at_least=1, at_most=1)
     model.aim(ones(sorted(collected)), maximize=False)
-    if model.solve():
-        return [max(model.value(weight), within[0]) for weight in weights]
-    if not model.seems_infeasible:
-        report_failure()
-    return None
+    return [max(model.value(weight), 0) for weight in weights] if solved(model) else None
 
 
 class Balancer:

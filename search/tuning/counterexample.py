@@ -6,18 +6,20 @@ of weights, and the highest ratio on that cell is a lower bound on the worst cas
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NoReturn
 
 from whacamole.models.errors import AlgorithmError
 from whacamole.models.instance import Instance
-from whacamole.models.numbers.exact import ONE, Exact
+from whacamole.models.numbers.exact import ONE, Exact, exact
 from whacamole.models.numbers.symbolic import Condition, Terms, Weight, added, at_most, scaled, value_at
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.replay.simulate import simulate
+from whacamole.models.solver import Factors
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.scenario import Scenario
-from whacamole.search.lp.rough import has_weights, worst_weights
+from whacamole.search.lp.rough import weights_within, worst_weights
 
 _HAIR = Exact(1, 10**30)
 _NO_GAIN = 1e-12
@@ -69,6 +71,31 @@ class Counterexample:
 
     def ratio(self, algorithm: Algorithm) -> float:
         """What it forces on `algorithm`, or 1 if it does not apply."""
+        scenario = self._scenario
+        if not (played := self._played(algorithm)):
+            return 1.0
+        conditions, collected = played
+        if weights := scenario.weights:
+            opt, gain = (sum(float(weights[at]) for at in each) for each in (scenario.taken, collected))
+            return opt / gain if gain else math.inf
+        # The closure of an empty cell need not be empty, so the cell itself is tried first.
+        size, forms = len(scenario.spans), [form for form, _ in conditions]
+        worst = weights_within(size, conditions) and worst_weights(size, forms, scenario.taken, collected)
+        if not worst:
+            return 1.0
+        return 1 / gain if (gain := sum([worst[at] for at in collected])) > _NO_GAIN else math.inf
+
+    def instance(self, algorithm: Algorithm) -> Instance | None:
+        """One on which `algorithm` seems to give the same answers, for a hunt to start from."""
+        scenario = self._scenario
+        if scenario.weights:
+            return scenario.instance(scenario.weights)
+        played = self._played(algorithm)
+        weights = played and weights_within(len(scenario.spans), played[0])
+        return scenario.instance([exact(Fraction(weight)) for weight in weights]) if weights else None
+
+    def _played(self, algorithm: Algorithm) -> tuple[list[tuple[Factors, bool]], list[int]] | None:
+        """The conditions under which it gives the same answers, in floats, and what it then collects."""
         script = iter(self._script)
 
         def answer(_: Terms) -> bool:
@@ -76,17 +103,13 @@ class Counterexample:
                 raise _OffScript
             return scripted
 
-        scenario, judge = self._scenario, _Judge(answer)
         try:
-            collected = self._collected(algorithm, judge)
+            collected = self._collected(algorithm, judge := _Judge(answer))
         except (_OffScript, AlgorithmError):
             # No weights may lead here. If some do, the full search will say so.
-            return 1.0
-        if weights := scenario.weights:
-            opt, gain = (sum(float(weights[at]) for at in each) for each in (scenario.taken, collected))
-            return opt / gain if gain else math.inf
+            return None
         conditions = dict.fromkeys([*self._order, *judge.conditions])
-        return _highest_ratio(len(scenario.spans), conditions, scenario.taken, collected)
+        return [([(at, float(by)) for at, by in terms], strict) for terms, strict in conditions], collected
 
     def _instance(self, judge: _Judge) -> Instance:
         unknowns: Any = [Weight(((at, ONE),), judge) for at in range(len(self._scenario.spans))]
@@ -96,17 +119,3 @@ class Counterexample:
         instance = self._instance(judge)
         names = {pick.item for pick in simulate(algorithm, instance)}
         return [at for at, item in enumerate(instance.items) if item.name in names]
-
-
-def _highest_ratio(
-    size: int, conditions: Iterable[Condition], taken: Iterable[int], collected: Sequence[int]
-) -> float:
-    rough = [([(at, float(factor)) for at, factor in terms], strict) for terms, strict in conditions]
-    # The closure of an empty cell need not be empty, so the cell itself is tried first.
-    if not has_weights(size, rough):
-        return 1.0
-    if not (
-        weights := worst_weights(size, [form for form, _ in rough], taken, collected, within=(0, math.inf))
-    ):
-        return 1.0
-    return 1 / gain if (gain := sum([weights[at] for at in collected])) > _NO_GAIN else math.inf

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from random import Random
 
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.solver import LinearModel, Method, report_failure
+from whacamole.models.solver import LinearModel, Method
+from whacamole.search.lp.rough import solved
 from whacamole.search.tuning.counterexample import Counterexample
 
 Shares = tuple[float, ...]
@@ -102,8 +103,7 @@ class Estimate:
         model.aim([(fall, 1)], maximize=True)
         if not self.counterexamples:
             return point, 0.0
-        if not model.solve():
-            report_failure()
+        if not solved(model):
             return point, 0.0
         step = [radius * model.value(moves[axis]) if axis in moves else 0 for axis in range(len(point))]
         return tuple(step), radius * model.value(fall)

@@ -9,6 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 from whacamole.models.errors import AlgorithmError, option
+from whacamole.models.instance import Instance
 from whacamole.models.numbers.exact import Exact, Ratio
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.constants import regrouped, single_numbers
@@ -58,6 +59,8 @@ class SearchedConstants(NamedTuple):
     peak: Peak
     scenario: Scenario
     exhausted: int
+    height: Ratio
+    """What is minimised: the peak's ratio, or that of a longer counterexample if it is higher."""
 
 
 class Tuner:
@@ -72,7 +75,8 @@ class Tuner:
         self._estimate = Estimate(lambda point: self.algorithm(self._floats(point)), run.check)
         self._random = Random(0)
         self._tried: set[Values] = set()
-        self._ratios: dict[Values, Ratio] = {}
+        self._searched: dict[Values, SearchedConstants] = {}
+        self._longer: list[Counterexample] = []
         self.searches = 0
         self.best: SearchedConstants | None = None
         self.latest = Standing(floor=self._problem.floor)
@@ -88,10 +92,36 @@ class Tuner:
         return given.with_parameters(regrouped(dict(zip(self._names, values, strict=True)), given.settings))
 
     def known_ratio(self, values: Values) -> Ratio | None:
-        return self._ratios.get(values)
+        return self._searched[values].peak.ratio if values in self._searched else None
+
+    def long_starts(self) -> list[Instance]:
+        """The longer counterexamples, fitted to the best constants."""
+        algorithm = self.algorithm(self._incumbent.values)
+        return [instance for each in self._longer if (instance := each.instance(algorithm))]
+
+    def longer_ratio(self, values: Values) -> float:
+        """What the longer counterexamples seem to force."""
+        algorithm = self.algorithm(values)
+        return max([each.ratio(algorithm) for each in self._longer], default=1.0)
+
+    def heed(self, scenario: Scenario, ratio: Ratio) -> None:
+        """Judges all constants by a longer counterexample too, which gives the best ones `ratio`."""
+        self._longer.append(Counterexample(self.algorithm(self._incumbent.values), scenario))
+        self._estimate.counterexamples.insert(0, self._longer[-1])
+        self._searched[self._incumbent.values] = self._incumbent._replace(height=ratio)
+        self._searched = {values: self._raised(each) for values, each in self._searched.items()}
+        self.best = min(self._searched.values(), key=self._merit)
+        # Those that lost to the old best may beat the new one.
+        self._tried = set(self._searched)
+
+    def _raised(self, trial: SearchedConstants) -> SearchedConstants:
+        longer = self.longer_ratio(trial.values) if self._longer else 0
+        if longer <= float(trial.height) + _LEVEL:
+            return trial
+        return trial._replace(height=Exact(round(longer * 10**9), 10**9) if longer < math.inf else longer)
 
     def tune(self) -> None:
-        if self.start not in self._ratios:
+        if self.start not in self._searched:
             self._search(self.start, in_full=True)
         size = len(self._names)
         samples = [
@@ -116,9 +146,9 @@ class Tuner:
         ]
         for done, values in enumerate(product(*axes)):
             self._report("searching the points of the plot", done / count ** len(names))
-            if values not in self._ratios:
+            if values not in self._searched:
                 self._search(values, in_full=True)
-            yield values, self._ratios[values]
+            yield values, self._searched[values].peak.ratio
 
     @property
     def _incumbent(self) -> SearchedConstants:
@@ -127,7 +157,7 @@ class Tuner:
 
     @property
     def _goal(self) -> float:
-        return float(self._incumbent.peak.ratio) - _WORTH_A_SEARCH
+        return float(self._incumbent.height) - _WORTH_A_SEARCH
 
     def _is_promising(self, point: Shares) -> bool:
         return self._estimate.at(point, self._goal) < self._goal
@@ -188,14 +218,14 @@ class Tuner:
         for number in sorted(filter(each.holds, numbers), key=lambda number: (complexity(number), number)):
             moved = (*point[:axis], each.share(number), *point[axis + 1 :])
             moved = self._estimate.descend(moved, range(axis + 1, len(point)))
-            values, peak, *_ = self._incumbent
-            level = float(peak.ratio) + (-_LEVEL if values == self.start else _LEVEL)
+            best = self._incumbent
+            level = float(best.height) + (-_LEVEL if best.values == self.start else _LEVEL)
             if self._estimate.at(moved, level) < level:
                 yield from self._roundings((*fixed, number), moved)
 
     def _search(self, values: Values, *, in_full: bool = False) -> None:
         """Unless `in_full`, the search ends at the first instance that shows `values` worse than the best."""
-        to_beat = None if in_full else self._incumbent.peak.ratio
+        to_beat = None if in_full else self._incumbent.height
         algorithm = self.algorithm(values)
         standing = self.latest = Standing(floor=self._problem.floor)
         problem = replace(
@@ -219,13 +249,13 @@ class Tuner:
         self._tried.add(values)
         self._estimate.counterexamples.insert(0, Counterexample(algorithm, scenario, problem.rival))
         if problem.exceeds is None or peak.ratio <= problem.exceeds:
-            self._ratios[values] = peak.ratio
-            trial = SearchedConstants(values, peak, scenario, standing.exhausted)
+            trial = SearchedConstants(values, peak, scenario, standing.exhausted, peak.ratio)
+            trial = self._searched[values] = self._raised(trial)
             self.best = min(self.best or trial, trial, key=self._merit)
 
     def _report(self, activity: str, share: float | None = None) -> None:
-        self._run.report(Progress(f"{self.ACTIVITY}: {activity}", self._incumbent.peak.ratio, share))
+        self._run.report(Progress(f"{self.ACTIVITY}: {activity}", self._incumbent.height, share))
 
     def _merit(self, trial: SearchedConstants) -> tuple[Ratio, bool, int]:
         """The lowest is the best. The given constants stay unless others beat them."""
-        return trial.peak.ratio, trial.values != self.start, sum(map(complexity, trial.values))
+        return trial.height, trial.values != self.start, sum(map(complexity, trial.values))

@@ -4,7 +4,7 @@ import pytest
 from ortools.linear_solver import pywraplp
 from support import run, run_json
 
-from whacamole import bound, tune
+from whacamole import bound, tune, worst_case
 
 
 @pytest.fixture
@@ -39,8 +39,9 @@ def test_so_does_its_text(failing_glop):
 
 
 def test_tune_says_so(failing_glop):
-    result = tune("edf", items=2, workers=1)
-    assert f"the solver failed {result.solver_failures} times" in str(result)
+    result = tune("edf", items=2, hunt=0, workers=1)
+    assert f"failed {result.solver_failures} times" in str(result) and "No ratio rests on it" in str(result)
+    assert result.ratio == worst_case("edf", items=2, parameters=result.parameters).ratio
 
 
 def test_other_settings_rescue_the_programs_on_which_the_first_ones_fail():

@@ -5,8 +5,10 @@ Lengths are in points, from the top left corner, with y growing downwards. Later
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias
 
+from whacamole.models.errors import InputError, excerpt
 from whacamole.render.media.text import printable
 
 Spot: TypeAlias = tuple[float, float]
@@ -19,6 +21,8 @@ FAINT = "#e2e2e2"
 PAPER = "#ffffff"
 ALG_COLOUR = "#123f73"
 OPT_COLOUR = "#b85400"
+
+_ROOM = 8
 
 
 class Box(NamedTuple):
@@ -66,6 +70,12 @@ class Label(NamedTuple):
     def baseline(self) -> float:
         return self.y + 0.35 * self.size
 
+    @property
+    def end(self) -> float:
+        """An x that the text stays left of."""
+        share = {"left": 1, "centre": 0.5, "right": 0}[self.align]
+        return self.x + share * text_width(self.text, self.size) * (1.14 if self.bold else 1)
+
 
 Mark: TypeAlias = Box | Disc | Line | Label
 
@@ -76,6 +86,23 @@ class Figure(NamedTuple):
     shapes: tuple[Mark, ...]
     description: str
     """One sentence for those who cannot see the figure."""
+    top: float = 0
+    """The y of its upper edge."""
+
+
+def fitted_figure(
+    heading: Label, title: str | None, shapes: Iterable[Mark], corner: Spot, description: str
+) -> Figure:
+    """It reaches to `corner`, and further right if a label needs that.
+
+    `heading` stands above all `shapes`. A `title` replaces its text, and an empty one takes its line away.
+    """
+    if not isinstance(title, str | None):
+        raise InputError(f"The title {excerpt(title)} is not text. Give a string, or '' for no title.")
+    heading = heading if title is None else heading._replace(text=title)
+    marks, top = ((heading, *shapes), 0.0) if heading.text else (tuple(shapes), heading.size + 3)
+    width = max([corner[0], *(each.end + _ROOM for each in marks if isinstance(each, Label))])
+    return Figure(width, corner[1] - top, marks, description, top)
 
 
 def tint(colour: str, strength: float) -> str:
@@ -84,7 +111,7 @@ def tint(colour: str, strength: float) -> str:
 
 
 def text_width(text: str, size: float = 9) -> float:
-    """A generous estimate, since the font is the reader's."""
+    """The font is the reader's, so this allows for DejaVu Sans, the widest of the usual ones."""
     return size * sum(map(_char_width, printable(text)))
 
 
@@ -92,8 +119,8 @@ def _char_width(char: str) -> float:
     if char in "mwMW@%—…" or unicodedata.east_asian_width(char) in "WF":
         return 1.05
     if char in " fijlrtI.,:;!|'()[]-":
-        return 0.4
-    return 0.58 if char.isascii() and (char.islower() or char.isdigit() or char == "/") else 0.82
+        return 0.43
+    return 0.64 if char.isascii() and (char.islower() or char.isdigit() or char == "/") else 0.85
 
 
 def typeset(number: object) -> str:

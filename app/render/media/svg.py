@@ -15,11 +15,11 @@ def svg(figure: Figure) -> str:
         xmlns="http://www.w3.org/2000/svg",
         width=width * PIXELS_PER_POINT,
         height=height * PIXELS_PER_POINT,
-        viewBox=f"0 0 {length(width)} {length(height)}",
+        viewBox=f"0 {length(figure.top)} {length(width)} {length(height)}",
         font_family="Helvetica, Arial, sans-serif",
         role="img",
     )
-    ground = Box(0, 0, width, height, fill=PAPER, radius=4)
+    ground = Box(0, figure.top, width, height, fill=PAPER, radius=4)
     title = f"<title>{xml_text(figure.description)}</title>"
     return "\n".join([f"<svg {root}>", title, *map(_element, (ground, *figure.shapes)), "</svg>", ""])
 

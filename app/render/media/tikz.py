@@ -38,7 +38,7 @@ def tikz(figure: Figure) -> str:
     lines = [
         r"\begin{tikzpicture}[x=1pt, y=-1pt, inner sep=0pt]",
         *(rf"\definecolor{{{_name(colour)}}}{{HTML}}{{{colour[1:].upper()}}}" for colour in colours),
-        rf"\path (0,0) rectangle {_at(figure.width, figure.height)};",
+        rf"\path {_at(0, figure.top)} rectangle {_at(figure.width, figure.top + figure.height)};",
         *paths,
         r"\end{tikzpicture}",
     ]

@@ -17,21 +17,21 @@ _LONGEST_NUMBER = 40
 _NEVER = 1e-30
 
 
-def page(timeline: Timeline, memories: Mapping[int, tuple[str, ...]] | str) -> str:
+def page(timeline: Timeline, memories: Mapping[int, tuple[str, ...]] | str, title: str | None) -> str:
     """`memories` gives the lines of the memory after each call, or says why there are none."""
-    figure, replay = timeline.figure(), timeline.replay
+    figure, replay = timeline.figure(title), timeline.replay
     template, style, script = (
         files(__package__).joinpath(f"page.{suffix}").read_text(encoding="utf-8")
         for suffix in ("html", "css", "js")
     )
     return Template(template).substitute(
-        title=xml_text(timeline.title),
+        title=xml_text(title or timeline.title),
         verdict=xml_text(verdict(replay)),
         style=style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         picture=svg(figure),
-        top=_share(timeline.top - 16, figure.height),
+        top=_share(timeline.top - 16 - figure.top, figure.height),
         height=_share(timeline.bottom - timeline.top + 17, figure.height),
         width=_share(timeline.column_width, figure.width),
         steps="\n".join(_steps(timeline, figure, memories)),

@@ -164,6 +164,17 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
 
 
+@pytest.mark.parametrize("font", ["DejaVu Sans", "Liberation Sans"])
+def test_no_title_is_cut_off(browser, font):
+    page = browser.new_page()
+    for title in ("Worst ratio of rules.py:modified_greedy on packets+span4", "0123456789" * 9, "rt=W " * 20):
+        drawn = draw("greedy", [(2, 1, 1)], title=title).svg
+        page.set_content(f"<style>svg {{ font-family: '{font}' }}</style>{drawn}")
+        picture, text = (page.locator(each).first.bounding_box() for each in ("svg", "text"))
+        assert text["x"] + text["width"] < picture["x"] + picture["width"]
+    page.close()
+
+
 @pytest.fixture
 def opened(browser, tmp_path):
     """Opens a drawing's page, which may raise no error and ask for no other file."""

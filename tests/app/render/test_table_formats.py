@@ -26,7 +26,7 @@ def test_markdown():
     lines = run(*SMALL, "--format", "markdown", "--set", "c=1/phi").stdout.splitlines()
     assert lines[0] == "every instance of up to 2 items and 4 steps, all real weights; c = 1/phi"
     assert lines[3] == "| --- | --- | ---: | --- | --- | ---: | --- |"
-    assert lines[4].startswith("| edf | fifo | 1.6180340 | (1+√5)/2 | ")
+    assert lines[4].startswith("| edf (c = (√5−1)/2) | fifo | 1.6180340 | (1+√5)/2 | ")
 
 
 def test_csv_has_one_value_in_each_cell():

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import shlex
 from fractions import Fraction
 from xml.etree import ElementTree
 
@@ -13,6 +14,7 @@ from whacamole import PHI, earliest, heaviest, replay, sqrt, tune, worst_case
 from whacamole.models.protocol.loading import load_algorithm
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.problem import Problem, Standing
+from whacamole.search.local import chain
 from whacamole.search.lp.simple_numbers import simple_numbers
 from whacamole.search.run import Run
 from whacamole.search.tuning.counterexample import Counterexample
@@ -20,6 +22,72 @@ from whacamole.search.worst_case.deterministic.coordinator import CompiledSearch
 
 FOUR_STEPS = f"{ROOT / 'docs' / 'examples' / 'four_steps.py'}:four_steps"
 EDF = ("tune", "edf", "--on", "queue", "--workers", 1)
+
+
+@pytest.fixture(autouse=True)
+def short_hunts(request, monkeypatch):
+    if not request.node.get_closest_marker("slow"):
+        monkeypatch.setattr(chain, "_WORK_AN_ITEM", 20)
+
+
+def heaviest_of_the_first_deadline(pending, *, alpha=Fraction(8, 5)):
+    top = max(packet.weight for packet in pending)
+    enough = [packet for packet in pending if alpha * packet.weight >= top]
+    return min(enough, key=lambda packet: (packet.deadline, -packet.weight))
+
+
+def test_it_warns_of_constants_that_suit_short_instances_only(tmp_path, monkeypatch):
+    monkeypatch.setattr(chain, "_WORK_AN_ITEM", 1000)
+    result = tune(
+        heaviest_of_the_first_deadline,
+        on="packets+span4",
+        items=3,
+        ranges={"alpha": "1.3:2.2"},
+        landscape=True,
+        grid=2,
+        workers=1,
+    )
+    assert result.longer.ratio > result.ratio and result.longer.parameters == result.parameters
+    assert result.parameters["alpha"] > 2.19
+    assert "Warning" in str(result) and "hunt=12" in str(result) and "wider range" not in str(result)
+    result.save_plot(plot := tmp_path / "plot.svg")
+    assert f"longer: {float(result.longer.ratio):.7f}" in plot.read_text()
+
+
+@pytest.mark.slow
+def test_hunts_steer_it_to_the_constant_that_is_best_for_any_length():
+    scope = {"on": "packets+span4", "items": 5, "ranges": {"alpha": "1.3:2.2"}}
+    result = tune(heaviest_of_the_first_deadline, hunt=12, **scope)
+    assert result.parameters["alpha"] == result.ratio == result.longer.ratio == sqrt(3)
+    assert result.complete and "Warning" not in str(result)
+
+
+@pytest.mark.parametrize("weights", [None, pytest.param("3,4,5,6", marks=pytest.mark.slow)])
+def test_a_hunt_of_a_size_that_can_be_searched_tunes_as_that_search_does(weights):
+    scope = {"on": "queue", "weights": weights, "workers": 1}
+    hunted, searched = tune("edf", items=2, hunt=4, **scope), tune("edf", items=4, hunt=0, **scope)
+    assert hunted.longer.ratio == searched.ratio and searched.longer is None
+
+
+def test_the_command_that_it_prints_proves_the_winner():
+    data = run_json(*(arguments := ("tune", "edf", "--on", "fifo+width2", "--items", 2, "--workers", 1)))
+    assert run(*arguments).stdout.splitlines()[-1] == data["prove"]
+    proof = run_json(*shlex.split(data["prove"])[1:])
+    assert (proof["verdict"], proof["parameters"]) == ("proved", data["parameters"])
+    assert data["longer"]["ratio"]["value"] <= proof["upper"]["value"]
+    against = run_json(*arguments, "--versus", "greedy")
+    assert (against["prove"], against["longer"]) == (None, None)
+
+
+def test_a_fault_on_a_longer_instance_does_not_cost_the_tuning(monkeypatch, caplog):
+    def short(pending, *, c=0.5):
+        assert len(pending) < 3
+        return earliest(pending, at_least=c * heaviest(pending).weight)
+
+    monkeypatch.setattr(chain, "_WORK_AN_ITEM", 500)
+    result = tune(short, items=2, workers=1)
+    assert "The tuning stands" in caplog.text
+    assert (result.ratio, result.complete, result.longer) == (PHI, True, None)
 
 
 def test_edf():
@@ -187,6 +255,10 @@ def test_plots_keep_names_as_text_and_show_unbounded_ratios(axes, tmp_path):
         (["--plot", "plot.svg", "--axes", "d"], "not being tuned"),
         (["--plot", "plot.svg", "--grid", 0], "out of range"),
         (["--grid", 5], "Add --plot"),
+        (["--title", ""], "Add --plot"),
+        (["--hunt", 2], "adds nothing"),
+        (["--hunt", -1], "out of range"),
+        (["--hunt", 5, "--versus", "greedy"], "steers by OPT"),
     ],
 )
 def test_bad_input(options, cause):
