@@ -82,6 +82,10 @@ class LinearModel:
         """The next solve starts from the last one's basis."""
         self._rows[row].SetCoefficient(self._columns[column], factor)
 
+    def release(self, row: int) -> None:
+        """It binds nothing from now on."""
+        self._rows[row].SetBounds(-math.inf, math.inf)
+
     def aim(self, factors: Factors, *, maximize: bool) -> None:
         objective = self._solver.Objective()
         for column, factor in factors:

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from whacamole.api.arguments import OnProgress, WeightsLike, load_in_time, to_ratio, to_weights, to_workers
+from whacamole.certificates.amortized.explanation import explained
 from whacamole.certificates.amortized.randomized import RandomizedProof
-from whacamole.certificates.potentials import potentials
-from whacamole.certificates.state_graph import graph_of
 from whacamole.certificates.upper_bounds import proof_certificate
 from whacamole.certificates.writer import write_certificate
 from whacamole.models.errors import AlgorithmError, check_choice, check_count, some_weights
@@ -58,9 +57,9 @@ def prove(
         weights: The only weights allowed; by default all positive reals.
         adversary: Whom a randomized algorithm faces: "oblivious" or "adaptive".
         items: The size of the bounded search that comes first.
-        explain: Whether to fill in the result's `potentials`.
+        explain: Whether to shorten the proof, and fill in the result's `lemma` and `potentials`.
         state_graph: Whether to fill in the result's `state_graph`, a NetworkX graph.
-        output: A .tex file for the potentials.
+        output: A .tex file for the lemma.
         certificate: A file to write for `check`, unless the verdict is `unknown`.
         workers: The cores to use; by default all.
         time_limit: Seconds after which it returns the interval that is known, as it does after Ctrl-C.
@@ -93,22 +92,21 @@ def prove(
     goal = fraction_below(claim) if isinstance(claim, Enclosed) else claim
     try:
         search = ProofSearch(loaded, variant, allowed, goal, run, workers, proof_certificate)
-        proof, invariant, document = search.prove(items)
+        proof, _, document = search.prove(items)
     except (RandomizedError, AlgorithmError) as error:
         drawing = RandomizedProof(loaded, variant, allowed, goal, adversary, run.resumed(), workers)
         needs_numbers = some_weights() in str(error)
         if not (isinstance(error, RandomizedError) or (needs_numbers and drawing.draws_on_numbers())):
             raise
-        invariant, (proof, document), run = None, drawing.prove(items), drawing.run
+        (proof, document), run = drawing.prove(items), drawing.run
     proof = replace(proof, claim=claim, adversary=adversary, assumes=loaded.assumes)
     if goal is not claim and proof.verdict == "refuted":
         proof = judged(replace(proof, verdict="unknown"), f"the witness beats {goal}, but not the claim")
-    if (explain or output is not None) and invariant:
-        proof = replace(proof, potentials=potentials(invariant))
-        if output is not None:
-            write_atomically(output, potentials_latex(proof))
+    in_words = explain or output is not None
+    if (in_words or state_graph) and document and "states" in document:
+        proof, document = explained(proof, document, run, in_words=in_words, as_graph=state_graph)
+    if output is not None and proof.lemma:
+        write_atomically(output, potentials_latex(proof))
     if certificate is not None and document and proof.verdict != "unknown":
         write_certificate(certificate, document)
-    if state_graph and invariant:
-        proof = replace(proof, state_graph=run.result_of(lambda: graph_of(invariant)))
     return proof

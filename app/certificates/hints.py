@@ -11,12 +11,13 @@ from whacamole.checker.upper.induction import Induction, state_name
 from whacamole.checker.upper.sums import Case, Evidence, Fact, Multipliers, is_obvious
 from whacamole.checker.upper.theorem import PROGRAM_FORMAT, Theorem, claimed, listed_cones, verify
 from whacamole.models.instance import default_name
+from whacamole.models.program import Program
 from whacamole.models.protocol.spelling import normalized, spelled
 from whacamole.models.tracing.traced import TracedProgram
 
 
 def completed(
-    outline: Field, program: TracedProgram, heed: Callable[[], None] = lambda: None
+    outline: Field, program: Program, heed: Callable[[], None] = lambda: None
 ) -> tuple[dict[str, Any], Theorem]:
     """The accepted certificate for a document that has cones but no program, as in format 1.
 
@@ -30,8 +31,10 @@ def completed(
     return document, verify(Field(document))
 
 
-def spelled_name(state: Any, program: TracedProgram) -> str:
+def spelled_name(state: Any, program: Program) -> str:
     """The name of a state before its memory has a label in a program."""
+    if not isinstance(program, TracedProgram):
+        return state_name(state, program)
     memory = spelled(program.shapes[state.memory], list(map(default_name, state.kept)))
     return str(state.name(memory * bool(state.memory)))
 
@@ -39,7 +42,7 @@ def spelled_name(state: Any, program: TracedProgram) -> str:
 def _document(
     outline: Field,
     cones: Callable[[str], list[Field]],
-    program: TracedProgram,
+    program: Program,
     refuter: Refuter,
     heed: Callable[[], None],
 ) -> dict[str, Any]:

@@ -26,8 +26,8 @@ _STATUS = {"proved": Exit.ANSWERED, "refuted": Exit.REFUTED, "unknown": Exit.UND
 @click.option(
     "--adversary", default="oblivious", metavar="oblivious|adaptive", help="Against a randomized algorithm."
 )
-@click.option("--explain", is_flag=True, help="Print the invariant as potential functions.")
-@click.option("-o", "--output", metavar="OUT.tex", help="Write those as a section in LaTeX instead.")
+@click.option("--explain", is_flag=True, help="Print a short proof by potential functions.")
+@click.option("-o", "--output", metavar="OUT.tex", help="Write that as a lemma in LaTeX instead.")
 @click.option("--certificate", metavar="FILE", help="Write the proof or refutation for `whacamole check`.")
 @common.save
 @click.option("--items", type=int, metavar="N", help="The size of the bounded search that comes first.")
@@ -56,6 +56,7 @@ def command(algorithm: str, save: str | None, as_json: bool, **options: Any) -> 
     if options["certificate"] is not None and proof.verdict == "unknown":
         click.echo("No certificate was written, since nothing was decided.", err=True)
     if (options["explain"] or options["output"] is not None) and not proof.potentials:
-        click.echo("There is no invariant to explain, since no upper bound was proved.", err=True)
-    shown = proof if options["output"] is None else replace(proof, potentials=())
+        cause = "the run was stopped first" if proof.states else "no upper bound was proved"
+        click.echo(f"There is no invariant to explain, since {cause}.", err=True)
+    shown = proof if options["output"] is None else replace(proof, lemma=None)
     common.finish(as_json, lambda: proof_json(proof), lambda: proof_text(shown), _STATUS[proof.verdict])

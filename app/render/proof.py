@@ -47,6 +47,7 @@ def proof_json(proof: Proof) -> dict[str, object]:
         and {"upper": number_json(proof.on_contenders.upper), "line": proof.on_contenders.line},
         "pattern": proof.pattern and _pattern_json(proof.pattern),
         "potentials": [asdict(each) for each in proof.potentials],
+        "lemma": proof.lemma and asdict(proof.lemma),
     }
 
 

@@ -90,7 +90,7 @@ class SpanGame:
         )
 
     @cached_property
-    def _stages(self) -> list[tuple[str, int]]:
+    def stages(self) -> list[tuple[str, int]]:
         """What happens in a step before it is played, and to which deadline."""
         if not self.span.has_lookahead:
             return [("arrive", deadline) for deadline in self.span.deadlines]
@@ -112,15 +112,15 @@ class SpanGame:
 
     def moves(self, state: SpanState, case: Case) -> Iterator[Move]:
         packets = Packets(self._rows, dict(enumerate(state.others, state.contenders)))
-        if state.stage == len(self._stages):
+        if state.stage == len(self.stages):
             yield from self._steps(state, Call(case, packets, state.kept))
             return
-        event, deadline = self._stages[state.stage]
+        event, deadline = self.stages[state.stage]
         onward, coming = state._replace(stage=state.stage + 1), self._question.span + deadline - 1
         if event == "join":
             # The heaviest packet that was announced for this step and deadline becomes pending.
             new, *rest = packets.rows[coming]
-            if self._stages[onward.stage] != (event, deadline):
+            if self.stages[onward.stage] != (event, deadline):
                 packets.others.update(dict.fromkeys(rest, Other(deadline, True)))
                 rest = [BLANK] * len(rest)
             packets = _with_row(packets, coming, (*rest, BLANK))

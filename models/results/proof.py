@@ -44,6 +44,50 @@ class Potential:
 
 
 @dataclass(frozen=True)
+class Situation:
+    """A state in which play can be between steps, and what then holds of its weights."""
+
+    state: str
+    conditions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class TightCase:
+    """A step whose `inequality` holds with equality at `weights`, or in the limit as they are approached."""
+
+    state: int
+    """Where it starts, counted from 0 through the `states` of all formulas."""
+    weights: tuple[str, ...]
+    algorithm: str
+    """What the algorithm gains."""
+    adversary: str
+    inequality: str
+
+
+@dataclass(frozen=True)
+class Formula:
+    """In each of `states`, Φ is the greatest of `forms`."""
+
+    forms: tuple[str, ...]
+    states: tuple[Situation, ...]
+    tight: tuple[TightCase, ...]
+    """The steps from these states, the simplest first. If none was found, those that lead to them."""
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """Between steps, OPT + Φ ≤ R·ALG so far for one of `formulas`. It leaves out states within a step."""
+
+    states: str
+    """What a state is made of: `rows` at any width, `contenders` at a bounded span, or all active `items`."""
+    hands_over: bool
+    """Whether the adversary is handed the algorithm's pending items after each step, and paid for that."""
+    letters: tuple[str, ...]
+    """What the letters mean that are the same in every state."""
+    formulas: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
 class AtWidth:
     """What was proved for at most `width` items active at once."""
 
@@ -114,6 +158,8 @@ class Proof(Captioned):
     """The weights of the bounded search, if a randomized algorithm needed a list that was not given."""
     on_contenders: OnContenders | None = None
     """For a packet rule that loops over `pending`, what was proved once it sees only the contenders."""
+    lemma: Lemma | None = field(default=None, repr=False)
+    """`potentials` as a short proof, if `explain` was set."""
 
     @property
     def witness(self) -> Instance | AdaptiveWitness | None:

@@ -23,7 +23,7 @@ def test_signs_that_a_windows_pipe_lacks_are_spelled_in_ascii():
         output = process.communicate()[0].decode("cp1252")
     assert process.returncode == 0
     assert "?" not in output
-    assert "where a <= (sqrt(5)-1)/2·b" in output
+    assert "adversary + Phi <= R·ALG" in output
     assert " ~ 1.618" in output
 
 

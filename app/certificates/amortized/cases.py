@@ -12,7 +12,7 @@ from whacamole.checker.upper.induction import Image, Move
 from whacamole.checker.upper.sums import Case, Evidence, Fact, Sum, added, is_obvious
 from whacamole.checker.upper.theorem import claimed
 from whacamole.models.numbers.exact import Exact
-from whacamole.models.tracing.traced import TracedProgram
+from whacamole.models.program import Program
 
 
 class Cone(NamedTuple):
@@ -44,7 +44,7 @@ def pulled_back(form: Sum, image: Image) -> Iterator[Sum]:
 class Cases(Evidence):
     """`header` is a certificate without its states. `heed` is called often, and may end the work."""
 
-    def __init__(self, header: Mapping[str, Any], program: TracedProgram, heed: Callable[[], None]) -> None:
+    def __init__(self, header: Mapping[str, Any], program: Program, heed: Callable[[], None]) -> None:
         self._header, self.program, self.heed = header, program, heed
         self.game = claimed(Field({"ratio": 1, **header}), program).game
         self._refuter = Refuter()

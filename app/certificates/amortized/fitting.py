@@ -54,7 +54,8 @@ class Fit:
         self._rows: list[Sum] = []
         self._points: dict[int, tuple[Demand, Sum]] = {}
         self.demands: list[Demand] = []
-        self._met: dict[int, set[Any]] = {}
+        self._met: dict[Any, set[Any]] = {}
+        """What needs no second test: values for a demand, by its index, and excesses by their case."""
         self._next = 0
         self.values: list[Any] = []
         self.effort = 0
@@ -90,16 +91,20 @@ class Fit:
 
     def tie(self, pairs: Iterable[tuple[int, int | None]]) -> bool:
         """Makes unknowns equal from now on, or 0 with None, if there is still a solution."""
-        terms = [{one: 1} | ({} if other is None else {other: -1}) for one, other in pairs if one != other]
-        rows, before = [self._row(each, at_least=0) for each in terms], self.values
+        return self._require([{a: 1} | ({} if b is None else {b: -1}) for a, b in pairs if a != b])
+
+    def fix(self, unknown: int, value: Exact) -> bool:
+        return self._require([{unknown: 1, _UNIT: plain(-value)}])
+
+    def _require(self, zeros: Sequence[Sum]) -> bool:
+        rows, before = [self._row(each, is_equation=True) for each in zeros], self.values
         try:
             if self._settled():
                 return True
         except Unsolved:
             pass
         for row in rows:
-            for column in (column for unknown in self._rows[row] for column in self._parts[unknown]):
-                self._model.change(row, column, 0)
+            self._model.release(row)
             self._rows[row] = {}
         self.values = before
         return False
@@ -109,10 +114,11 @@ class Fit:
         return (found for row, found in self._points.items() if abs(self._model.multiplier(row)) > 1e-9)
 
     def _aim(self, size: float) -> None:
-        costs = [size * (1e6 if self._given else 1)] * len(self._columns)
+        # Those of one sign are gaps and owed items, which a reader would rather not see.
+        costs = [size * (1e6 if self._given else 1) * (3 - len(self._parts[at])) for at, _ in self._columns]
         self._model.aim(enumerate([1.0, *costs[1:]]), maximize=False)
 
-    def _row(self, terms: Sum, at_least: float = -math.inf) -> int:
+    def _row(self, terms: Sum, *, is_equation: bool = False) -> int:
         """The terms add up to at most 0."""
         self._rows.append(terms)
         factors = [
@@ -121,7 +127,8 @@ class Fit:
             if unknown != _UNIT
             for column in self._parts[unknown]
         ]
-        return self._model.row(factors, at_least=at_least, at_most=-float(terms.get(_UNIT, 0)))
+        limit = -float(terms.get(_UNIT, 0))
+        return self._model.row(factors, at_least=limit if is_equation else -math.inf, at_most=limit)
 
     def _settled(self) -> bool:
         while self._model.solve():
@@ -174,13 +181,14 @@ class Fit:
             }
             for chance, options in demand.draws
         ]
+        paid = self._met.setdefault((id(move.case), demand.before), set())
         for each in product(*rooms):
             excess = added([term for room in (base, *each) for term in room])
-            if (key := key_of(excess)) not in met and any(by > 0 for _, by in key):
+            if (key := key_of(excess)) not in paid and any(by > 0 for _, by in key):
                 self.effort += 1
                 if point := _ray(demand.facts, excess):
                     return point
-                met.add(key)
+                paid.add(key)
         met.add(known)
         return None
 
@@ -199,12 +207,16 @@ class Fit:
 
 
 def _ray(facts: Sequence[Fact], excess: Sum) -> Sum | None:
-    """An extreme ray of the case's closure on which the excess is positive, with 1 as its largest weight.
+    """An extreme ray of the case's closure on which the excess is positive.
 
     Every inequality but the last passes through 0, so a vertex lies on such a ray.
     """
-    rows = [*(Fact(form, False) for form, _ in facts), Fact(excess, True)]
-    if not seems_consistent(rows) or not isinstance(found := System(0).having(rows), System):
+    return vertex([*(Fact(form, False) for form, _ in facts), Fact(excess, True)])
+
+
+def vertex(facts: Sequence[Fact]) -> Sum | None:
+    """Weights that obey the facts, with 1 as the largest. Those that are 0 are left out."""
+    if not seems_consistent(facts) or not isinstance(found := System(0).having(facts), System):
         return None
     scale = ONE / max(found.point.values())
     return {at: plain(scale * weight) for at, weight in found.point.items() if weight}

@@ -1,6 +1,6 @@
 """Grows a cover until play cannot leave it. If the adversary never wins in it, the ratio holds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from enum import Enum
 from heapq import heappop, heappush
 from itertools import count
@@ -29,15 +29,6 @@ class Invariant:
             state: [patch.sides() for patch in patches.values()] for state, patches in cover.patches.items()
         }
         """Each cone by its sides, over the state's weights and the lead OPT − ratio·ALG."""
-
-    def transitions(self) -> Iterator[tuple[Any, Any]]:
-        """Plays every move from the cones once more, and gives the states that it joins."""
-        self.flow.forget()
-        for state, patches in self._cover.patches.items():
-            for patch in patches.values():
-                self._run.check()
-                images = self.flow.successors(state, patch.opened(), patch.free, patch.label)
-                yield from ((state, image.target) for image in images)
 
 
 class Setback(Enum):

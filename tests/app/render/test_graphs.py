@@ -18,7 +18,7 @@ def leaves(graph):
     return [node for node in graph if not graph.out_degree(node)]
 
 
-@pytest.mark.parametrize(("algorithm", "on"), [("edf", "queue+width2"), ("fifo-que-eh", "fifo")])
+@pytest.mark.parametrize(("algorithm", "on"), [("edf", "queue+width2"), ("greedy", "queue")])
 def test_a_state_graph_has_the_certificates_states(algorithm, on, tmp_path):
     proof = prove(algorithm, on=on, items=4, state_graph=True, explain=True, certificate=tmp_path / "c.json")
     graph, states = proof.state_graph, json.loads((tmp_path / "c.json").read_text())["states"]

@@ -314,12 +314,6 @@ def test_generated_rules_are_never_proved_below_an_instance(seed, tmp_path):
     assert_play_stays_inside(algorithm, variant, path, range(seed, seed + 4))
 
 
-def test_explanation_as_text():
-    text = run("prove", "fifo-que-eh", "--on", "fifo", "--items", 4, "--explain").stdout
-    assert "adversary + Φ ≤ R·ALG    with R = 9/5" in text
-    assert "\n[a]\n    Φ = 0\n" in text
-
-
 @pytest.mark.parametrize("is_included", [False, True])
 def test_explanation_as_latex_compiles(is_included, tmp_path):
     source = """

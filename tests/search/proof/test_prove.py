@@ -260,14 +260,6 @@ def test_a_proved_ratio_is_never_below_the_bounded_search(seed, tmp_path):
     assert proof.upper >= worst_case(algorithm, on=variant, items=3, without=Pruning.names(), workers=1).ratio
 
 
-def test_explain_lists_potentials_shortest_first():
-    text = run("prove", "edf", "--on", "queue+width2", "--explain", "--workers", 1).stdout
-    assert text.index("nothing is active\n    Φ = 0") < text.index(
-        "a pending only for the adversary\n    Φ = a"
-    )
-    assert text.rstrip().endswith("where a ≤ (sqrt(5)-1)/2·b\n    Φ = (1+sqrt(5))/2·b − a")
-
-
 def test_each_state_has_its_potential():
     proof = prove("greedy", on="set+width2", explain=True, items=2, workers=1)
     potential = next(each for each in proof.potentials if each.state == "a pending only for the adversary")
