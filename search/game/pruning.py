@@ -47,6 +47,8 @@ class Pruning:
     """No item arrives before the step in which it makes a difference (late_arrivals.py)."""
     ceiling: bool = True
     """With nothing left to insert, the adversary gains at most what is pending for it (kernel/bounds.py)."""
+    endgame: bool = True
+    """Once nothing can arrive, the adversary chooses only what it must give up (kernel/endgame.py)."""
     restart: bool = True
     """The rest of an instance is a smaller instance, which has been settled (kernel/bounds.py)."""
     restart_by_reply: bool = True

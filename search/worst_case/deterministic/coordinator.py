@@ -1,6 +1,7 @@
 """The default engine: hands out parts of the game tree to the compiled walk, one more item at a time."""
 
 import time
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
 from queue import Empty
@@ -27,6 +28,19 @@ from whacamole.search.worst_case.deterministic.workers import (
 
 COMPILING = "compiling the search kernel, which happens once and takes up to half a minute"
 _SLOW_TRACING_MS = 1000
+_TELLING_NODES = 10_000
+
+
+def lemmas_fail(nodes: list[int], counts: Counter[str]) -> bool:
+    """From the nodes for each number of items, and the counts for the last. It steers only the time taken.
+
+    Where lemmas hold, an item multiplies the work by 2 to 5, and `restart` makes most cuts. Where they do
+    not, the factor is about 10. Each number of items gives them a new chance.
+    """
+    *_, earlier, previous, current = 0, 0, *nodes
+    has_had_a_chance = previous > _TELLING_NODES and 2 * current > previous
+    by_lemmas = counts["restart"] + counts["restart-by-reply"]
+    return has_had_a_chance and previous > 6 * earlier and 2 * counts["ceiling"] > 3 * by_lemmas
 
 
 class CompiledSearch:
@@ -96,12 +110,14 @@ class CompiledSearch:
     def _exhaust(self, pool: Workers) -> None:
         frontier = self._frontier
         busy: set[Part] = set()
+        before, endgames = self._standing.counts.copy(), False
         while frontier.parts:
             self._run.check()
+            endgames = endgames or lemmas_fail(frontier.nodes, self._standing.counts - before)
             waiting = [part for part in frontier.parts if part not in busy]
             for part in waiting[: max(pool.size - len(busy), 0)]:
                 busy.add(part)
-                pool.start(Order(part, frontier.items, frontier.to_beat(part, self._problem.floor)))
+                pool.start(Order(part, frontier.items, frontier.to_beat(part, self._problem.floor), endgames))
             try:
                 report = self._inbox.get(timeout=0.1)
             except Empty:

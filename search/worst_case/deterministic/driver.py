@@ -22,6 +22,7 @@ _COUNTERS = {
     "late-arrivals": at.CUT_AS_EARLY,
     "pair-bounds": at.CUT_BY_PAIRS,
     "charging": at.CUT_BY_CHARGING,
+    "endgame": at.CUT_BY_ENDGAME,
     "best-schedule": at.CUT_BY_SCHEDULE,
     "implicit-picks": at.PICKS_MADE,
     "undecided": at.UNDECIDED,
@@ -49,12 +50,12 @@ class Driver:
         game = tables.game
         self._has_deadlines = game.variant.base.shows_deadlines
         moves_a_step = 2 + 2 * game.variant.picks
-        self._deepest = moves_a_step * (steps + game.longest_deadline) + items + 4
+        self._deepest = moves_a_step * (steps + game.longest_deadline) + items + 6
         self._verdicts = np.zeros((256, items + 1, steps + 1), np.int8)
         self._cursors: dict[tuple[int, int], Cursor] = {}
         self._ratio = Exact(-1)
         self._coefficients = (0, 0)
-        self._until = 0.0
+        self._until, self._endgames = 0.0, False
         self._proving: list[Lemma] = []
         # A walk with no frame, so that compiling the kernel does not count as walking.
         (cursor := self._cursor(1)).step_back()
@@ -69,16 +70,19 @@ class Driver:
             cursor.state[list(_COUNTERS.values())] = 0
         return counts
 
-    def search(self, part: Part, items: int, best: Peak, seconds: float) -> tuple[Find | None, Part | None]:
+    def search(
+        self, part: Part, items: int, best: Peak, endgames: bool, seconds: float
+    ) -> tuple[Find | None, Part | None]:
         """Goes on until it beats `best` or `seconds` pass. Returns the find, and the rest of `part`."""
         assert isinstance(best.ratio, Exact)
         self._aim(best.ratio)
+        self._endgames = endgames and self.tables.pruning.endgame
         self._until = time.monotonic() + seconds
         start = self.tables.game.start
         cursor = self._cursor(start.size + items)
         cursor.begin(self.tables.start, start, items, 0, *part)
         # A ratio that is only approached so far is beaten by an instance that attains it.
-        cursor.aim(self._coefficients, must_exceed=best.attained, in_lemma=False)
+        cursor.aim(self._coefficients, must_exceed=best.attained, in_lemma=False, endgames=self._endgames)
         try:
             while self._next_candidate(cursor):
                 route = cursor.path()
@@ -124,6 +128,8 @@ class Driver:
                 self.tables.expand(cursor.here()[0])
             elif reason == at.NEEDS_EXAMINING:
                 self.tables.examine(cursor.here()[0], cursor.newcomers)
+            elif reason == at.NEEDS_ENDGAME:
+                self.tables.look_up_endgame(cursor.here()[0])
             elif reason == at.NEEDS_LEMMA:
                 node, items, played = cursor.here()
                 self._settle(self.tables.lemma(node), items, played)
@@ -172,7 +178,7 @@ class Driver:
         self._proving.append(lemma)
         cursor = self._cursor(max(position.size + lemma.items, 1))
         cursor.begin(self.tables.lemma_root(index), position, lemma.items, lemma.played, *part)
-        cursor.aim(self._coefficients, must_exceed=True, in_lemma=True)
+        cursor.aim(self._coefficients, must_exceed=True, in_lemma=True, endgames=self._endgames)
         try:
             if self._next_candidate(cursor):
                 self._lemmas.settle(lemma, holds=False)

@@ -19,6 +19,8 @@ class Order(NamedTuple):
     part: Part
     items: int
     to_beat: Peak
+    endgames: bool = False
+    """Whether to use the rule `endgame` in place of lemmas, once nothing can arrive."""
 
 
 class Report(NamedTuple):

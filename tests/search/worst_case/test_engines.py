@@ -14,6 +14,7 @@ from whacamole.models.replay.matroid import schedule
 from whacamole.models.replay.simulate import simulate
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.pruning import Pruning
+from whacamole.search.worst_case.deterministic import coordinator
 
 ALL_VARIANTS = (*VARIANTS, "packets", "packets+span2", "packets+agreeable", "packets+increasing")
 
@@ -105,7 +106,8 @@ WHERE_IT_APPLIES = {
 
 
 @pytest.mark.parametrize("rule", Pruning.names())
-def test_each_switch_turns_its_rule_off(rule):
+def test_each_switch_turns_its_rule_off(monkeypatch, rule):
+    monkeypatch.setattr(coordinator, "lemmas_fail", lambda *_: rule == "endgame")
     algorithm, variant, items = WHERE_IT_APPLIES.get(rule, ("fifo-que-eh", "fifo", 4))
     assert worst_case(algorithm, on=variant, items=items).counts[rule] > 0
     assert worst_case(algorithm, on=variant, items=items, without=[rule]).counts.get(rule, 0) == 0

@@ -28,7 +28,7 @@ def enter(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int) -> int:
         counter = at.CUT_BY_REPLY if kind == at.REPLIED else at.CUT_BY_RESTART
         if verdict != at.HOLDS:
             since, granted, counter = depth, ceiling, at.CUT_BY_CEILING
-        if verdict == at.UNKNOWN:
+        if verdict == at.UNKNOWN and not (state[at.USE_ENDGAME] and ceiling != _NO_BOUND):
             outcome = at.NEEDS_REPLY_LEMMA if kind == at.REPLIED else at.NEEDS_LEMMA
     if granted == _NO_BOUND or _bound_key(stack, since, granted) == frames[depth, at.BOUND]:
         is_open, counter = True, _NO_BOUND
@@ -41,16 +41,35 @@ def enter(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int) -> int:
     return at.BACK
 
 
+def is_under_ceiling(graph: GameArrays, stack: Stack, depth: int) -> bool:
+    """Whether nothing can arrive, and no lemma has given the frame a better bound."""
+    ceiling = _ceiling(graph, stack, depth)
+    return bool(ceiling != _NO_BOUND and _bound_key(stack, depth, ceiling) == stack.frames[depth, at.BOUND])
+
+
+def apply_ceiling(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int) -> bool:
+    """False means that it leaves no weights."""
+    wanted = stack.frames[depth, at.WANTED]
+    is_known = _bound_key(stack, depth, wanted) == stack.frames[depth, at.BOUND]
+    is_open = is_known or _apply(graph, cone, stack, depth, depth, wanted)
+    return is_open and is_inhabited(graph, cone, stack, depth)
+
+
 def _apply(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int, since: int, granted: int) -> bool:
     """Adds the bound to the frame's cone, unless charging refutes it."""
     frames = stack.frames
     opt, gain = frames[since, at.OPT] | granted, frames[since, at.GAIN]
-    if stack.state[at.USE_CHARGING] and is_paid_for(graph, cone, stack, depth, opt, gain):
-        stack.state[at.CUT_BY_CHARGING] += 1
+    if is_charged(graph, cone, stack, depth, opt, gain):
         return False
     frames[depth, at.BOUND] = _bound_key(stack, since, granted)
     frames[depth, at.ROWS] = add_bound(graph, cone, stack, depth, opt, gain)
     return True
+
+
+def is_charged(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int, opt: int, gain: int) -> bool:
+    is_paid = stack.state[at.USE_CHARGING] != 0 and is_paid_for(graph, cone, stack, depth, opt, gain)
+    stack.state[at.CUT_BY_CHARGING] += is_paid
+    return bool(is_paid)
 
 
 def _collected(graph: GameArrays, stack: Stack, depth: int) -> int:
@@ -76,7 +95,7 @@ def _restart_verdict(graph: GameArrays, stack: Stack, depth: int, since: int) ->
     if not (has_begun and state[at.USE_RESTART if since == depth else at.USE_RESTART_BY_REPLY]):
         return at.FAILS
     lemma = graph.nodes[frames[since, at.NODE], at.LEMMA if since == depth else at.REPLY_LEMMAS]
-    if lemma == at.LEMMA_NOT_LOOKED_UP:
+    if lemma == at.NOT_LOOKED_UP:
         return at.UNKNOWN
     if since != depth:
         lemma += frames[since, at.NEXT_EDGE] - 1

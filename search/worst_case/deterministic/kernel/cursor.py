@@ -87,16 +87,19 @@ class Cursor:
                 if not deadline:
                     wanted &= ~(1 << place)
         start = node, at.ENTERING, items, played, position.size, 0, 0, rows, 0, -1, 0, wanted, 0, 0, 0, rows
-        _FRAME.pack_into(self._frames, 0, *start)
+        _FRAME.pack_into(self._frames, 0, *start, 0, 0)
         self.names[0] = self._in_order
         if route:
             self.route[: len(route)] = route
         state[at.DEPTH], state[at.ROUTE_LENGTH], state[at.FIXED] = 0, len(route), fixed
+        state[at.ENDGAME_ROOT] = at.NO_ENDGAME
 
-    def aim(self, coefficients: tuple[int, int], *, must_exceed: bool, in_lemma: bool) -> None:
+    def aim(
+        self, coefficients: tuple[int, int], *, must_exceed: bool, in_lemma: bool, endgames: bool
+    ) -> None:
         state = self._state
         state[at.MINUS_RATIO], state[at.ONE_MINUS_RATIO] = coefficients
-        state[at.MUST_EXCEED], state[at.IN_LEMMA] = must_exceed, in_lemma
+        state[at.MUST_EXCEED], state[at.IN_LEMMA], state[at.USE_ENDGAME] = must_exceed, in_lemma, endgames
 
     def advance(self, tables: tuple[GameArrays, int], verdicts: NDArray[np.int8]) -> int:
         """`tables` has the game's arrays, and the number of expansions that they hold."""

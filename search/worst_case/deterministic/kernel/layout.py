@@ -33,11 +33,13 @@ class GameArrays(NamedTuple):
 # Columns of `nodes`. PENDING is the bit set of variables pending for the algorithm, and HOPE that of those
 # pending for the adversary. LEMMA numbers the lemma on the restarted position. Where the algorithm is to
 # reply, there is also one for each reply, numbered from REPLY_LEMMAS on. UNEXAMINED holds the variables
-# for which IGNORED is yet to be filled in on those replies.
-KIND, SERIAL, FIRST_EDGE, EDGE_COUNT, LEMMA, REPLY_LEMMAS, PENDING, HOPE, CLOSED, UNEXAMINED = range(10)
-NODE_COLUMNS = 10
+# for which IGNORED is yet to be filled in on those replies. ENDGAME is a node whose one edge leads there.
+KIND, SERIAL, FIRST_EDGE, EDGE_COUNT, LEMMA, REPLY_LEMMAS, ENDGAME, PENDING, HOPE, CLOSED, UNEXAMINED = range(
+    11
+)
+NODE_COLUMNS = 11
 PASSING, BOUNDED, REPLIED, OVER, FAULT = range(5)
-LEMMA_NOT_LOOKED_UP = -1
+NOT_LOOKED_UP = -1
 NOT_EXPANDED = 2**31 - 1
 
 # Columns of `edges`. SCOPE and SOURCES point into `lists`. IGNORED is the bit set of variables that could
@@ -100,26 +102,32 @@ class Stack(NamedTuple):
 # SOLVED of them, and BOUND is the last bound.
 # UNNOTICED is the bit set of weights that have arrived in this step and made no difference yet. WANTED is
 # that of those pending for the adversary, and GIVEN_UP that of those it lost with the last move. GAPS is the
-# depth at which `gaps` last changed. CLOCK counts the adversary's turns, under implicit-picks.
+# depth at which `gaps` last changed. CLOCK counts the adversary's turns, where no edge does. In an
+# endgame, TRIED and PAYING are the weights that replies have collected, and those that settled the bound.
 NODE, NEXT_EDGE, ITEMS_LEFT, STEPS_PLAYED, WEIGHTS, GAIN, OPT, ROWS, LEVEL, BOUND, UNNOTICED = range(11)
-WANTED, GIVEN_UP, GAPS, CLOCK, SOLVED = range(11, 16)
-FRAME_COLUMNS = 16
+WANTED, GIVEN_UP, GAPS, CLOCK, SOLVED, TRIED, PAYING = range(11, 18)
+FRAME_COLUMNS = 18
 ENTERING = -1
 DUE, AHEAD = range(2)
 UNKNOWN, HOLDS, FAILS = range(3)
 
 # Entries of `state`. The walk stays below the first FIXED moves of the route. It looks for OPT − R·ALG > 0,
 # or ≥ 0 unless MUST_EXCEED; MINUS_RATIO and ONE_MINUS_RATIO are the coefficients −R and 1 − R.
-# Nodes with a SERIAL above EXPANSIONS were expanded after the game's arrays were handed out.
+# Nodes with a SERIAL above EXPANSIONS were expanded after the game's arrays were handed out. An endgame
+# that is under way began at the depth ENDGAME_ROOT, and has ENDGAME_MOVES left.
 DEPTH, ROUTE_LENGTH, FIXED, STEP_LIMIT, FUEL, IN_LEMMA, USE_RESTART, USE_CEILING = range(8)
 USE_RESTART_BY_REPLY, MUST_EXCEED, MINUS_RATIO, ONE_MINUS_RATIO = range(8, 12)
 VISITED, CUT_BY_RESTART, CUT_BY_REPLY, CUT_BY_CEILING, CUT_AS_EARLY, UNDECIDED = range(12, 18)
 USE_PAIR_BOUNDS, USE_BEST_SCHEDULE, IMPLICIT_PICKS, USE_EARLIEST_FIRST, USE_NEVER_IDLE = range(18, 23)
 CUT_BY_PAIRS, CUT_BY_SCHEDULE, PICKS_MADE, USE_CHARGING, CUT_BY_CHARGING, EXPANSIONS = range(23, 29)
-STATE_ENTRIES = 29
+USE_ENDGAME, ENDGAME_ROOT, ENDGAME_MOVES, CUT_BY_ENDGAME = range(29, 33)
+STATE_ENTRIES = 33
+NO_ENDGAME = -1
 
 # Why the walk returns. Each but FINISHED concerns the frame at DEPTH, and the walk can go on from there.
-FINISHED, PAUSED, NEEDS_EDGES, NEEDS_LEMMA, NEEDS_REPLY_LEMMA, NEEDS_EXAMINING, CANDIDATE = range(7)
+FINISHED, PAUSED, NEEDS_EDGES, NEEDS_LEMMA, NEEDS_REPLY_LEMMA, NEEDS_EXAMINING, NEEDS_ENDGAME, CANDIDATE = (
+    range(8)
+)
 # What entering a frame may lead to, besides those.
 GO_ON, BACK = -1, -2
 

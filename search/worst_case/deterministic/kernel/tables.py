@@ -12,6 +12,7 @@ import numpy as np
 
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.numbers.symbolic import Condition
+from whacamole.search.game.endgame import Endgame
 from whacamole.search.game.game import Game
 from whacamole.search.game.implicit_picks import ImplicitPicks
 from whacamole.search.game.late_arrivals import LateArrivals
@@ -26,7 +27,6 @@ from whacamole.search.worst_case.deterministic.kernel.pairs import gap_of
 from whacamole.search.worst_case.deterministic.lemmas import Lemma, PositionKeys
 
 _KINDS = {Phase.OVER: at.OVER, Phase.FAULT: at.FAULT, Phase.PICK: at.REPLIED}
-_NOT_LOOKED_UP = at.LEMMA_NOT_LOOKED_UP, at.LEMMA_NOT_LOOKED_UP
 
 
 class Subject(NamedTuple):
@@ -48,9 +48,10 @@ class Tables:
         self._whole_game = game
         implicit_picks = game.pruning.implicit_picks and game.variant.base.shows_deadlines
         self.game = game = ImplicitPicks(game) if implicit_picks else game
-        self.pruning = replace(game.pruning, implicit_picks=implicit_picks)
+        self.pruning = replace(game.pruning, implicit_picks=implicit_picks, endgame=Endgame.applies_to(game))
         """The rules that apply to this game."""
         self._late_arrivals = LateArrivals(game)
+        self._endgame, self._in_endgame = Endgame(game), set[int]()
         self._lock = threading.Lock()
         self._nodes, self._edges = Growing(np.int32, at.NODE_COLUMNS), Growing(np.int32, at.EDGE_COLUMNS)
         self._rows, self._terms, self._lists = (
@@ -135,7 +136,8 @@ class Tables:
         with self._lock:
             if self._nodes.array[node, at.SERIAL] == at.NOT_EXPANDED:
                 began = time.thread_time()
-                self._set_edges(node, self.game.moves(self._positions[node]))
+                game = self._endgame if node in self._in_endgame else self.game
+                self._set_edges(node, game.moves(self._positions[node]))
                 self._seconds += time.thread_time() - began
 
     def examine(self, node: int, newcomers: Callable[[int], list[int]]) -> None:
@@ -156,7 +158,7 @@ class Tables:
         """The index in `lemmas` of the lemma on the node's restarted position, or on one reply there."""
         column = at.LEMMA if reply is None else at.REPLY_LEMMAS
         with self._lock:
-            if (first := int(self._nodes.array[node, column])) == at.LEMMA_NOT_LOOKED_UP:
+            if (first := int(self._nodes.array[node, column])) == at.NOT_LOOKED_UP:
                 restarted = self.game.restarted(self._positions[node])
                 first = self._lemma_of.setdefault((_name(restarted), column), len(self.lemmas))
                 if first == len(self.lemmas):
@@ -176,22 +178,29 @@ class Tables:
                 self._set_edges(root, self.game.openings(position))
             return root
 
+    def look_up_endgame(self, node: int) -> None:
+        with self._lock:
+            position = self._positions[node]
+            self._in_endgame.add(root := self._add_node(position, at.PASSING, 0))
+            self._set_edges(root, [self._endgame.entry(position)])
+            self._nodes.array[node, at.ENDGAME] = root
+
     def _set_edges(self, node: int, moves: list[Move]) -> None:
-        first = self._edges.extend([self._edge(move) for move in moves])
+        first = self._edges.extend([self._edge(move, node in self._in_endgame) for move in moves])
         self._store_nodes()
         nodes, self._expansions = self._nodes.array, self._expansions + 1
         nodes[node, at.FIRST_EDGE], nodes[node, at.EDGE_COUNT] = first, len(moves)
         nodes[node, at.SERIAL] = self._expansions
         self._publish()
 
-    def _edge(self, move: Move) -> tuple[int, ...]:
+    def _edge(self, move: Move, in_endgame: bool) -> tuple[int, ...]:
         cost, deadline = at.FREE, 0
         if move.arrival is not None:
             cost, deadline = at.AN_ITEM, move.target.board.slots[move.arrival].deadline
         elif move.starts_step:
             cost = at.OVERTIME if move.overtime else at.IDLE if self.game.is_idle(move.target) else at.A_STEP
         return (
-            self._node(move.target),
+            self._node(move.target, in_endgame),
             cost,
             move.collected,
             move.taken,
@@ -202,9 +211,11 @@ class Tables:
             deadline,
         )
 
-    def _node(self, position: Position) -> int:
-        node = self._node_of.setdefault(_name(position), len(self._positions))
+    def _node(self, position: Position, in_endgame: bool = False) -> int:
+        node = self._node_of.setdefault((*_name(position), in_endgame), len(self._positions))
         if node == len(self._positions):
+            if in_endgame:
+                self._in_endgame.add(node)
             is_midway = position.first_place or position.turn
             kind = at.PASSING if is_midway else _KINDS.get(position.phase, at.BOUNDED)
             self._add_node(position, kind, self._late_arrivals.candidates(position))
@@ -213,7 +224,17 @@ class Tables:
     def _add_node(self, position: Position, kind: int, unexamined: int) -> int:
         pending, hope = position.places(FOR_ALGORITHM, FOR_BOTH), position.places(FOR_ADVERSARY, FOR_BOTH)
         self._new_nodes.append(
-            (kind, at.NOT_EXPANDED, 0, 0, *_NOT_LOOKED_UP, pending, hope, position.board.closed, unexamined)
+            (
+                kind,
+                at.NOT_EXPANDED,
+                0,
+                0,
+                *[at.NOT_LOOKED_UP] * 3,
+                pending,
+                hope,
+                position.board.closed,
+                unexamined,
+            )
         )
         self._positions.append(position)
         return len(self._positions) - 1

@@ -3,6 +3,7 @@
 from whacamole.search.worst_case.deterministic.kernel import layout as at
 from whacamole.search.worst_case.deterministic.kernel.bits import count_of
 from whacamole.search.worst_case.deterministic.kernel.bounds import enter
+from whacamole.search.worst_case.deterministic.kernel.endgame import begin_endgame, walk_endgame
 from whacamole.search.worst_case.deterministic.kernel.layout import ConeArrays, GameArrays, Stack
 from whacamole.search.worst_case.deterministic.kernel.pairs import is_refuted
 from whacamole.search.worst_case.deterministic.kernel.rows import add_conditions, weights_of
@@ -25,13 +26,14 @@ def walk(graph: GameArrays, cone: ConeArrays, stack: Stack) -> int:
     frames, state = stack.frames, stack.state
     while state[at.DEPTH] >= 0:
         depth = state[at.DEPTH]
-        outcome = (
-            _arrive(graph, cone, stack, depth) if frames[depth, at.NEXT_EDGE] == at.ENTERING else at.GO_ON
-        )
-        if outcome == at.GO_ON:
+        if state[at.ENDGAME_ROOT] != at.NO_ENDGAME:
+            outcome = walk_endgame(graph, cone, stack)
+        elif frames[depth, at.NEXT_EDGE] == at.ENTERING:
+            outcome = _arrive(graph, cone, stack, depth)
+        else:
             outcome = _missing_from_tables(graph, stack, depth)
-        if outcome == at.GO_ON:
-            outcome = _try_next_move(graph, cone, stack, depth)
+            if outcome == at.GO_ON:
+                outcome = _try_next_move(graph, cone, stack, depth)
         if outcome == at.BACK:
             state[at.DEPTH] -= 1
         elif outcome != at.GO_ON:
@@ -44,6 +46,8 @@ def _arrive(graph: GameArrays, cone: ConeArrays, stack: Stack, depth: int) -> in
     if stack.state[at.FUEL] <= 0:
         return at.PAUSED
     outcome = enter(graph, cone, stack, depth)
+    if outcome == at.GO_ON and stack.state[at.USE_ENDGAME] and depth >= stack.state[at.ROUTE_LENGTH]:
+        outcome = begin_endgame(graph, stack, depth)
     if outcome == at.GO_ON:
         stack.frames[depth, at.NEXT_EDGE] = stack.route[depth] if depth < stack.state[at.ROUTE_LENGTH] else 0
     return outcome
