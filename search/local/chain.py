@@ -13,9 +13,9 @@ from whacamole.search.game.scenario import Peak, Scenario
 from whacamole.search.local.growth import Draft, Sketch
 from whacamole.search.local.trials import LIGHTEST, Trial, weights_of
 
-_HEAT = 0.002, 0.015
+_HEAT = 0.003, 0.02
 """The share of its ratio that a step typically may lose."""
-_FLOOR = 0.03, 0.6
+_FLOOR = 0.01, 0.5
 """The lightest weight, as a share of OPT per item. Without a floor, the worst weights make each new item
 weightless until it helps, and the walk never leaves the instance that it started from."""
 _BOREDOM = 0.0005
@@ -50,12 +50,16 @@ class Chain:
     def __init__(self, problem: Problem, seed: int, check: Callable[[], None]) -> None:
         self._problem, self._draw, self._check = problem, Random(seed), check
         self.weights, self.trials = weights_of(problem), 0
+        self._known: dict[tuple[object, ...], Trial | None] = {}
 
     def walk(self, start: Sketch) -> list[Specimen]:
         """The worst instance of each size that it meets."""
         draw, items = self._draw, self._problem.items
         heat, floor = (low * (high / low) ** draw.random() for low, high in (_HEAT, _FLOOR))
         fewest = min(len(start) + draw.randint(-2, max(4, items // 4)), items)
+        if draw.random() < 0.65:
+            # Small instances are quicker to try, and the way to a worse one often leads through them.
+            fewest = 0
         most = min(max(fewest, len(start)) + draw.randint(2, 6), items)
         is_tight = draw.random() < 0.85
         stays: Counter[float] = Counter()
@@ -127,11 +131,16 @@ class Chain:
         self.weights.work += _WORK_OF_A_DRAFT
         if not (finished := draft.finished()):
             return None
-        self.trials += 1
-        return self.weights.trial(*finished, max(floor / len(draft.items), LIGHTEST))
+        shape, weights = finished
+        # A walk that stays put draws the same changes again.
+        if (key := (shape.spans, floor, *[round(weight, 10) for weight in weights])) not in self._known:
+            self.trials += 1
+            self._known[key] = self.weights.trial(shape, weights, max(floor / len(weights), LIGHTEST))
+        return self._known[key]
 
     def polished(self, sketches: Iterable[Sketch]) -> list[Specimen]:
         """With their worst weights above no floor, and without the items that this leaves idle."""
+        self._known.clear()
         trials = [self.tried(self.draft(sketch)) for sketch in sketches]
         return [self.trimmed(Specimen.of(trial), _WEIGHTLESS) for trial in trials if trial]
 

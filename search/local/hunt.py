@@ -35,7 +35,7 @@ _KEPT = 6
 """Ratios for each number of items."""
 _SEARCH_SECONDS = {2: 0.15, 10: 4.0}
 """By the walk before which the search starts."""
-_PROOF_AT, _PROOF_REPORTS = 11, 2500
+_PROOF_AT, _PROOF_REPORTS = 11, 1500
 _HAIR = Exact(1, 10**4)
 
 _Errand: TypeAlias = tuple[Task, Callable[[Any], None]]
@@ -142,4 +142,4 @@ class Hunter:
 
 def _walk(problem: Problem, run: Run, start: Sketch, seed: int) -> tuple[list[Specimen], int]:
     chain = Chain(problem, seed, run.check)
-    return chain.walk(start) if seed % 4 else chain.extend(start), chain.trials
+    return chain.walk(start) if seed % 6 else chain.extend(start), chain.trials
