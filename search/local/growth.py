@@ -36,7 +36,9 @@ class Draft:
     def change(self, fewest: int, most: int, floor: float) -> None:
         """One change or a few, which leave the number of items within these limits."""
         draw = self._draw
-        if draw.random() < 0.7 and self._drop_below(floor) and draw.random() < 0.5:
+        if self._problem.algorithm.reads_step and draw.random() < 0.1:
+            self._delay()
+        elif draw.random() < 0.7 and self._drop_below(floor) and draw.random() < 0.5:
             self.grow()
         elif draw.random() < 0.2:
             self.extend(most)
@@ -186,6 +188,12 @@ class Draft:
         elif kind < 0.8:
             item.first = min(item.first + by, item.last)
         else:
+            item.first, item.last = item.first + by, item.last + by
+
+    def _delay(self) -> None:
+        """Moves the whole instance, which only an algorithm that reads `step` can tell."""
+        by = self._draw.choice([-1, 1]) * round(self._problem.steps ** self._draw.random())
+        for item in self.items:
             item.first, item.last = item.first + by, item.last + by
 
     def _reweigh(self) -> None:

@@ -18,9 +18,9 @@ from whacamole.models.instance import Instance
 from whacamole.models.numbers.exact import Exact
 from whacamole.search.game.problem import Problem, Standing
 from whacamole.search.game.scenario import Peak, Scenario
-from whacamole.search.local.chain import Chain, Specimen, rank
 from whacamole.search.local.crew import Crew, Task
 from whacamole.search.local.growth import Sketch
+from whacamole.search.local.random_walk import RandomWalk, Specimen, rank
 from whacamole.search.local.seeds import Searched, prove_briefly, search_briefly
 from whacamole.search.local.side_run import SideRun
 from whacamole.search.local.trials import compiled_polish
@@ -45,10 +45,10 @@ _Errand: TypeAlias = tuple[Task, Callable[[Any], None]]
 class Hunter:
     def __init__(self, problem: Problem, seed: int, standing: Standing, run: Run, workers: int) -> None:
         self._problem, self._standing, self._run, self._workers = problem, standing, run, workers
-        self._draw, self._bench = Random(seed), Chain(problem, seed, run.check)
+        self._draw, self._bench = Random(seed), RandomWalk(problem, seed, run.check)
         self._valued: dict[float, int] = {}
         """The fewest items with which a rank has been valued exactly."""
-        self.population: list[Specimen] = []
+        self._population: list[Specimen] = []
         """The worst first. No two of one size have the same rank."""
         self.searched = 0
         """The items up to which it has searched exhaustively."""
@@ -91,7 +91,7 @@ class Hunter:
 
     def _start(self) -> Sketch:
         """From scratch, from one of the worst so far, or from one of the worst of some size."""
-        draw, choices = self._draw, self.population
+        draw, choices = self._draw, self._population
         if (kind := draw.random()) < 0.08 or not choices:
             return self._single()
         if kind < 0.5:
@@ -114,10 +114,10 @@ class Hunter:
 
     def _take(self, specimens: Sequence[Specimen]) -> None:
         # Of one rank and size it keeps the newest, so that it drifts where all is level.
-        by_rank = {(rank(each.ratio), len(each.sketch)): each for each in [*self.population, *specimens]}
+        by_rank = {(rank(each.ratio), len(each.sketch)): each for each in [*self._population, *specimens]}
         places = {size: count() for size in range(self._problem.items + 1)}
         ranked = sorted(by_rank.values(), key=lambda each: -each.ratio)
-        self.population = [each for each in ranked if next(places[len(each.sketch)]) < _KEPT]
+        self._population = [each for each in ranked if next(places[len(each.sketch)]) < _KEPT]
         for each in sorted(specimens, key=lambda each: -each.ratio):
             self._confirm(each)
 
@@ -141,5 +141,5 @@ class Hunter:
 
 
 def _walk(problem: Problem, run: Run, start: Sketch, seed: int) -> tuple[list[Specimen], int]:
-    chain = Chain(problem, seed, run.check)
-    return chain.walk(start) if seed % 6 else chain.extend(start), chain.trials
+    walker = RandomWalk(problem, seed, run.check)
+    return walker.walk(start) if seed % 6 else walker.extend(start), walker.trials

@@ -1,5 +1,6 @@
 """`hunt` finds real instances of the variant, repeatably, and never claims more than it has."""
 
+import math
 import time
 from random import Random
 
@@ -11,8 +12,8 @@ from whacamole import Exact, hunt, prove, read_instance, replay, worst_case
 from whacamole.models.protocol.loading import load_algorithm
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.problem import Problem, Standing
-from whacamole.search.local import chain, seeds
 from whacamole.search.local import hunt as engine
+from whacamole.search.local import random_walk, seeds
 from whacamole.search.local.shape import Shape
 from whacamole.search.local.trials import RealWeights
 from whacamole.search.run import Run
@@ -20,7 +21,7 @@ from whacamole.search.run import Run
 
 @pytest.fixture
 def short_rounds(monkeypatch):
-    monkeypatch.setattr(chain, "_WORK_AN_ITEM", 300)
+    monkeypatch.setattr(random_walk, "_WORK_AN_ITEM", 300)
     monkeypatch.setattr(engine, "_SEARCH_SECONDS", {2: 0.01})
     monkeypatch.setattr(engine, "_PROOF_REPORTS", 20)
 
@@ -93,6 +94,13 @@ def test_the_walks_leave_a_plateau():
     assert walked(problem_of("edf", "queue", 4), 3).peak.ratio == worst_case("edf", items=4).ratio
 
 
+def test_the_walks_reach_a_late_step():
+    def slips(pending, step):
+        return pending[-1] if step == 7 else max(pending, key=lambda item: item.weight)
+
+    assert walked(problem_of(slips, "set", 4), 1).peak.ratio == math.inf
+
+
 @pytest.mark.parametrize("variant", ["queue", "packets+capacity2", "queue+monotone"])
 def test_the_floats_of_a_trial_agree_with_its_exact_value(variant):
     draw, trials = Random(0), RealWeights(load_algorithm("edf"))
@@ -111,7 +119,7 @@ def test_a_pattern_of_the_prover_is_grown_to_each_size():
         item[1:] for item in pattern.replay.instance.items
     )
     assert 28 <= len(grown[-1].items) <= 30
-    bench = chain.Chain(problem := problem_of(last_gain, "fifo", 30), 0, lambda: None)
+    bench = random_walk.RandomWalk(problem := problem_of(last_gain, "fifo", 30), 0, lambda: None)
     ratios = [
         each.ratio for each in bench.polished(map(bench.sketch, seeds.prove_briefly(problem, Run(), 500)))
     ]

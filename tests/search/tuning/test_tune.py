@@ -14,7 +14,7 @@ from whacamole import PHI, earliest, heaviest, replay, sqrt, tune, worst_case
 from whacamole.models.protocol.loading import load_algorithm
 from whacamole.models.variants import parse_variant
 from whacamole.search.game.problem import Problem, Standing
-from whacamole.search.local import chain
+from whacamole.search.local import random_walk
 from whacamole.search.lp.simple_numbers import simple_numbers
 from whacamole.search.run import Run
 from whacamole.search.tuning.counterexample import Counterexample
@@ -27,7 +27,7 @@ EDF = ("tune", "edf", "--on", "queue", "--workers", 1)
 @pytest.fixture(autouse=True)
 def short_hunts(request, monkeypatch):
     if not request.node.get_closest_marker("slow"):
-        monkeypatch.setattr(chain, "_WORK_AN_ITEM", 20)
+        monkeypatch.setattr(random_walk, "_WORK_AN_ITEM", 20)
 
 
 def heaviest_of_the_first_deadline(pending, *, alpha=Fraction(8, 5)):
@@ -37,7 +37,7 @@ def heaviest_of_the_first_deadline(pending, *, alpha=Fraction(8, 5)):
 
 
 def test_it_warns_of_constants_that_suit_short_instances_only(tmp_path, monkeypatch):
-    monkeypatch.setattr(chain, "_WORK_AN_ITEM", 1000)
+    monkeypatch.setattr(random_walk, "_WORK_AN_ITEM", 1000)
     result = tune(
         heaviest_of_the_first_deadline,
         on="packets+span4",
@@ -84,7 +84,7 @@ def test_a_fault_on_a_longer_instance_does_not_cost_the_tuning(monkeypatch, capl
         assert len(pending) < 3
         return earliest(pending, at_least=c * heaviest(pending).weight)
 
-    monkeypatch.setattr(chain, "_WORK_AN_ITEM", 500)
+    monkeypatch.setattr(random_walk, "_WORK_AN_ITEM", 500)
     result = tune(short, items=2, workers=1)
     assert "The tuning stands" in caplog.text
     assert (result.ratio, result.complete, result.longer) == (PHI, True, None)

@@ -44,7 +44,7 @@ def rank(ratio: float) -> float:
     return round(ratio, 4)
 
 
-class Chain:
+class RandomWalk:
     """The work is counted and never timed, so a seed repeats its result."""
 
     def __init__(self, problem: Problem, seed: int, check: Callable[[], None]) -> None:
@@ -77,9 +77,8 @@ class Chain:
         best = {len(here.weights): here}
         while self.weights.work < _WORK_AN_ITEM * most:
             if draw.random() < 0.12:
-                draft = self.draft(
-                    Specimen.of(here._replace(weights=tuple(self.weights.crossing(here, draw)))).sketch
-                )
+                crossed = here._replace(weights=tuple(self.weights.crossing(here, draw)))
+                draft = self.draft(Specimen.of(crossed).sketch)
             else:
                 draft = self.draft(Specimen.of(here).sketch)
                 draft.change(min(fewest, len(here.weights)), most, 1.02 * floor / len(here.weights))
