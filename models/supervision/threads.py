@@ -19,7 +19,8 @@ def stacks() -> dict[int, list[FrameType]]:
     finally:
         if was_enabled:
             gc.enable()
-    return {thread: _outermost_first(frame) for thread, frame in innermost.items()}
+    # It holds this very frame. Left full, that cycle would keep the variables of every thread alive.
+    return {thread: _outermost_first(innermost.pop(thread)) for thread in list(innermost)}
 
 
 def _outermost_first(frame: FrameType | None) -> list[FrameType]:

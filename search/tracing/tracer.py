@@ -69,7 +69,7 @@ class Tracer:
         self.forks_unsampled = 0
         self._tables: dict[View, tuple[Cell, ...]] = {}
         self._unsent: list[View] = []
-        self._heard: dict[View, tuple[Cell, ...]] = {}
+        self._heard_cells = 0
         self._conditions: dict[tuple[Condition, ...], tuple[Condition, ...]] = {}
         self._shapes: dict[tuple[Any, ...], tuple[Any, ...]] = {EMPTY_MEMORY.shape: EMPTY_MEMORY.shape}
         orderings = Orderings(self.counts, lazy_sorting=lazy_sorting and whole_outcomes, tie_keys=tie_keys)
@@ -86,10 +86,8 @@ class Tracer:
         )
 
     def megabytes(self) -> float:
-        return (
-            self.reasoner.megabytes()
-            + (1500 * len(self._tables) + 3000 * len(self._heard) + 100 * self.counts["cells"]) / 1e6
-        )
+        cells = self.counts["cells"] + self._heard_cells
+        return self.reasoner.megabytes() + (1500 * len(self._tables) + 100 * cells) / 1e6
 
     def _read_pick(self, result: object, pending: Pending, variable_of: Callable[[Item], int]) -> int | None:
         pick = self.algorithm.pick(result, pending)
@@ -99,15 +97,12 @@ class Tracer:
         any_deadlines = view if view.deadlines is None else view._replace(deadlines=())
         if (table := self._tables.get(view) or self._tables.get(any_deadlines)) is None:
             began = time.thread_time()
-            table = self._adopted(view) or self._adopted(any_deadlines)
-            if not table:
-                paths = self.counts["paths"]
-                table, read_deadline = self._traced(view)
-                self._tables[key := view if read_deadline else any_deadlines] = table
-                if self.counts["paths"] >= paths + _PATHS_WORTH_SENDING:
-                    self._unsent.append(key)
-                self.counts["views"] += 1
-            self.counts["cells"] += len(table)
+            paths = self.counts["paths"]
+            table, read_deadline = self._traced(view)
+            self._tables[key := view if read_deadline else any_deadlines] = table
+            if self.counts["paths"] >= paths + _PATHS_WORTH_SENDING:
+                self._unsent.append(key)
+            self.counts.update(views=1, cells=len(table))
             self.seconds += time.thread_time() - began
         return table
 
@@ -118,17 +113,15 @@ class Tracer:
         return parcel_of([(view, self._tables[view]) for view in views]) if views else None
 
     def hear(self, parcel: bytes) -> None:
-        self._heard.update(pickle.loads(parcel))
-
-    def _adopted(self, view: View) -> tuple[Cell, ...] | None:
-        """A table from another process, with equal parts made one object as in those traced here."""
-        if not (self._heard and (heard := self._heard.pop(view, None))):
-            return None
-        decisions = {id(decision): decision for _, decision in heard}
-        decisions = {name: self._shared(decision) for name, decision in decisions.items()}
-        cells = [Cell(self._conditions.setdefault(rows, rows), decisions[id(each)]) for rows, each in heard]
-        table = self._tables[view] = tuple(cells)
-        return table
+        """Equal parts become one object, as in the tables that are traced here."""
+        for view, table in pickle.loads(parcel):
+            decisions = {id(decision): decision for _, decision in table}
+            decisions = {name: self._shared(decision) for name, decision in decisions.items()}
+            cells = [
+                Cell(self._conditions.setdefault(rows, rows), decisions[id(each)]) for rows, each in table
+            ]
+            self._tables.setdefault(view._replace(memory=self._kept(view.memory)), tuple(cells))
+            self._heard_cells += len(cells)
 
     def _traced(self, view: View) -> tuple[tuple[Cell, ...], bool]:
         """With as many stand-ins as the function can take."""
@@ -157,10 +150,13 @@ class Tracer:
         return tuple(cells), trace.read_deadline
 
     def _shared(self, decision: Decision) -> Decision:
+        kept = self._kept(decision.memory)
+        return decision if kept is decision.memory else Decision(decision.choice, kept, decision.fault)
+
+    def _kept(self, memory: Frozen) -> Frozen:
         """Tables hold far fewer shapes of memory than cells, and each shape is a tree of many tuples."""
-        choice, (shape, items), fault = decision
-        kept = self._shapes.setdefault(shape, shape)
-        return decision if kept is shape else Decision(choice, Frozen(kept, items), fault)
+        shape = self._shapes.setdefault(memory.shape, memory.shape)
+        return memory if shape is memory.shape else Frozen(shape, memory.items)
 
     def step_after(self, step: int, decision: Decision) -> int:
         """What a position must remember of the step, once this decision was made in it."""

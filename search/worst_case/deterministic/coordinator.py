@@ -66,7 +66,8 @@ class CompiledSearch:
                 try:
                     return self._resume(workers, scheduler)
                 except StartAgainError as error:
-                    self._start_again_without(*error.args)
+                    # Its traceback is a cycle through this search, and would keep the tables alive.
+                    self._start_again_without(*error.with_traceback(None).args)
         finally:
             if self._checkpoint:
                 self._checkpoint.save(self._frontier, self._bench.lemmas)

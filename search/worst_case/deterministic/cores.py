@@ -55,7 +55,7 @@ class Cores:
             while order := self._orders.get():
                 report = None
                 seconds = _SLICE_SECONDS * (1 if len(self._busy) >= self.size else _SHORT_SLICE)
-                if deputy and self._is_held_up():
+                if deputy and self._deputies and self._is_held_up():
                     self._bench.processes = len(self._deputies) + 1
                     sys.setswitchinterval(min(self._usual_switch, _SWITCH_SECONDS))
                     report = deputy.carry_out(order, seconds)
@@ -93,6 +93,8 @@ class Cores:
             self._orders.put(None)
         for deputy in self._deputies:
             deputy.process.close()
+        # They hold this list, and that cycle would keep the tables alive while the witness is made.
+        self._deputies.clear()
         # Two searches may overlap, and the short interval must not be the one that is put back.
         if self._usual_switch > _SWITCH_SECONDS:
             sys.setswitchinterval(self._usual_switch)
