@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from whacamole.models.numbers.exact import Exact
@@ -69,7 +70,7 @@ class Contenders:
     span: int
     with_upcoming: bool
 
-    @property
+    @cached_property
     def places(self) -> list[tuple[int, int]]:
         """The steps until each arrives, and its deadline."""
         rows = [(wait, wait + d) for wait in range(1 + self.with_upcoming) for d in range(1, self.span + 1)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -156,8 +157,9 @@ class _OneRoot(Arithmetic):
         if b:
             # Times its conjugate, taken positive, the leading entry is whole.
             a, b = (a, -b) if a * abs(a) > self._radicand * b * abs(b) else (-a, b)
-            entries = [(a * c + self._radicand * b * d, a * d + b * c) for c, d in entries]
-        common = math.gcd(*[part for entry in entries for part in entry])
+            squared = self._radicand * b
+            entries = [(a * c + squared * d, a * d + b * c) for c, d in entries]
+        common = math.gcd(*chain.from_iterable(entries))
         return tuple([(c // common, d // common) for c, d in entries] if common > 1 else entries)
 
     def bits(self, vector: Direction) -> int:

@@ -63,6 +63,8 @@ def _clip(
     if len(marked) == len(vectors):
         return vectors, marked
     kept = [vector for vector, sign in zip(vectors, signs, strict=True) if sign >= 0]
+    if max(signs) <= 0:
+        return kept, marked
     least = rank - 2
     for below, below_mask in enumerate(tight):
         if signs[below] >= 0:

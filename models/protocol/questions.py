@@ -67,6 +67,14 @@ class Model(NamedTuple):
     may_draw: bool = False
     only_contenders: bool = False
     """Whether the function is given the contenders in place of `pending` and `upcoming`."""
+    names_contenders: bool = False
+    """Whether each call begins by naming them, so that `heaviest` and `earliest` come down to comparisons."""
+
+
+class Narrowed(Find):
+    """A search whose answer is known to be one of some variables."""
+
+    candidates: list[int]
 
 
 def unseen_input(algorithm: Algorithm) -> str | None:
@@ -110,7 +118,8 @@ class _Call:
         self.is_over = False
         self.items: list[Item] = []
         self._is_pending: list[bool] = []
-        self._places: dict[int, tuple[int, int]] = {}
+        self._deadlines: dict[int, int] = {}
+        self._places: dict[Any, tuple[int, int]] = {}
         """Of the contenders, by variable, once they have been asked for."""
         # It is noted before the halt, so a function that catches even that gains nothing.
         self._ending: Question | Failure | None = None
@@ -121,6 +130,8 @@ class _Call:
         )
         memory, algorithm = thaw(Frozen(shape, kept), self.items, self), self._algorithm
         try:
+            if self._model.names_contenders:
+                self.contenders(0, only_first_of=0)
             if self._model.only_contenders:
                 pending, upcoming = self.contenders(0), self.contenders(1)
             result = algorithm.call(
@@ -223,15 +234,42 @@ class _Call:
         if self._places and question == Find(Which.HEAVIEST):
             heads = [item for due in range(self._model.span) for item in self.contenders(0, due + 1)]
             return max(heads, key=lambda item: item.weight)
+        if (
+            self._places
+            and at_least
+            and question[2:4] == (None, None)
+            and self._places.get(variables[2]) != (0, 1)
+        ):
+            return self._first_of_at_least(question, at_least)
         variable = self._answer(question)
         return None if variable is None else self._bind(variable, is_pending=True)
+
+    def _first_of_at_least(self, question: Find, bar: Terms) -> Item | None:
+        """It has the first deadline whose heaviest packet is heavy enough."""
+        for deadline in range(1, self._model.span + 1):
+            row = [
+                at
+                for at, place in self._places.items()
+                if place == (0, deadline) and at != question.other_than
+            ]
+            if self._reaches(row[0], bar):
+                outside = [at for at, flag in enumerate(self._is_pending) if flag and at not in self._places]
+                named = [
+                    at for at in outside if at != question.other_than and self.items[at].deadline == deadline
+                ]
+                (narrowed := Narrowed(*question)).candidates = [*row, *named, len(self.items)]
+                self._deadlines[variable := self._answer(narrowed)] = deadline
+                return self._bind(variable, is_pending=True)
+        return None
+
+    def _reaches(self, variable: int, bar: Terms) -> bool:
+        """Unlike `exceeds`, it does not take the packet to be there."""
+        return not ((short := added(bar, scaled(alone(variable), -ONE))) and self._answer(IsPositive(short)))
 
     def deadline(self, item: Item) -> int:
         self._need_span()
         variable = self.variable(item)
-        return (
-            self._places[variable][1] if variable in self._places else int(self._answer(Deadline(variable)))
-        )
+        return self._deadlines.get(variable) or int(self._answer(Deadline(variable)))
 
     def contenders(self, arrives_in: int, only_first_of: object = None) -> tuple[Item, ...]:
         """With `only_first_of`, just the heaviest of that deadline."""
@@ -241,6 +279,7 @@ class _Call:
             Contenders(self._model.span, self._model.has_lookahead),
         )
         self._places = dict(zip(self._answer(question), question.places, strict=True))
+        self._deadlines |= {variable: deadline for variable, (_, deadline) in self._places.items()}
         found: list[Item] = []
         closed = set()
         for variable, (wait, deadline) in self._places.items():

@@ -12,6 +12,7 @@ from whacamole.models.program import (
     Answer,
     Contenders,
     Failure,
+    Find,
     IsEarlier,
     IsPositive,
     Leaf,
@@ -23,7 +24,7 @@ from whacamole.models.program import (
 )
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen
-from whacamole.models.protocol.questions import Choice, Model, Script, continued, unseen_input
+from whacamole.models.protocol.questions import Choice, Model, Narrowed, Script, continued, unseen_input
 from whacamole.models.protocol.spelling import spelled
 from whacamole.models.tracing.knowledge import Knowledge, in_numbers
 from whacamole.models.variants import Variant
@@ -61,6 +62,18 @@ class TracedProgram(Program):
         self._numbers = {EMPTY_MEMORY.shape: 0}
         self._shortens, self._heed = shortens, heed
         self.roots_met: list[Exact] = list(algorithm.parameters.values())
+        if span and shortens:
+            self.model = self.model._replace(names_contenders=self._soon_asks_for_contenders())
+
+    def _soon_asks_for_contenders(self) -> bool:
+        """On one path of the first call. Either answer is safe, and only changes the program's shape."""
+        script: list[tuple[Question, Answer]] = []
+        while not self.obstacle and isinstance(found := self._run(0, (), script), Question):
+            if isinstance(found, Contenders):
+                return True
+            items = sum(isinstance(question, Find) for question, _ in script)
+            script.append((found, items if isinstance(found, Find) else 1))
+        return False
 
     def root(self, memory: int, sight: Sight) -> Node:
         if (memory, sight) not in self.roots:
@@ -133,18 +146,34 @@ class TracedProgram(Program):
         if lacking:
             raise lacking[0]
         yes = self._end(memory, sight, tuple(script), found)
+        if isinstance(found, Narrowed):
+            # Often only the deadline of the answer matters, and not which packet it is.
+            parts = {at: known.after(found, at) for at in found.candidates}
+            trees = {
+                at: self._shortened(memory, sight, [*script, (found, at)], part)
+                for at, part in parts.items()
+                if part.is_possible
+            }
+            yes.children.update(trees.items())
+            if (first := trees.get(found.candidates[0])) and all(
+                _serves_for(first, trees[at], parts[at], known.size) for at in trees
+            ):
+                yes = first
         for length, question, if_so, if_not in reversed(forks):
             no = self._shortened(memory, sight, [*script[:length], (question, False)], if_not)
-            if not _serves_for(yes, no, if_not):
-                yes = no if _serves_for(no, yes, if_so) else Node(question, {True: yes, False: no})
+            if not _serves_for(yes, no, if_not, if_not.size):
+                yes = (
+                    no if _serves_for(no, yes, if_so, if_so.size) else Node(question, {True: yes, False: no})
+                )
         return yes
 
 
-def _serves_for(stand_in: Node, own: Node, known: Knowledge) -> bool:
+def _serves_for(stand_in: Node, own: Node, known: Knowledge, size: int) -> bool:
+    """`size` is the number of variables that the stand-in starts with."""
     return stand_in is own or all(
         end and other and isinstance(end.does, Leaf) and end.does == other.does
         for end, part in known.ends(own, known.size)
-        for other, _ in part.ends(stand_in, known.size)
+        for other, _ in part.ends(stand_in, size)
     )
 
 

@@ -11,7 +11,7 @@ from whacamole.models.protocol.memory import Frozen
 from whacamole.models.tracing.traced import TracedProgram
 from whacamole.search.proof.bounded_span.replies import Asking, Part, Replies, above
 from whacamole.search.proof.bounded_span.states import Buffer, Event, Others, Shelves, Sources, with_memory
-from whacamole.search.proof.cones.flow import Flow, Image, Layout
+from whacamole.search.proof.cones.flow import Flow, Image, Layout, Patience
 from whacamole.search.proof.memory_limits import MemoryWatch
 
 
@@ -29,10 +29,11 @@ class Way(NamedTuple):
     """The deadline of each packet that it brings up."""
     booked: int | None = None
     pick: int | None = None
+    is_step: bool = False
 
 
 class SpanFlow(Flow):
-    kind = "bounded-span"
+    kind, patience = "bounded-span", Patience(5, 14, 24, guesses_each_ray=True)
 
     def __init__(self, program: TracedProgram, shelves: Shelves, ratio: Exact, numbers: Arithmetic) -> None:
         super().__init__(ratio, numbers, ratio.denominator)
@@ -69,7 +70,7 @@ class SpanFlow(Flow):
         sources: Sources = list(range(shelves.size))
         onward = state._replace(stage=state.stage + 1)
         if event is Event.PLAY:
-            yield from self._steps(way, Asking(part, others, state.memory.items))
+            yield from self._steps(way._replace(is_step=True), Asking(part, others, state.memory.items))
         elif event is Event.JOIN:
             row = shelves.rows[shelves.longest + due - 1]
             staying = [] if shelves.stages[onward.stage] != (event, due) else row[1:]
@@ -132,11 +133,9 @@ class SpanFlow(Flow):
         numbers, zero = self.numbers, self.numbers.zero
         at, factor = (way.booked, self._gain) if way.pick is None else (way.pick, self._loss)
         rays = [
-            numbers.reduced(
-                [
-                    *[zero if source is None else ray[source] for source in sources],
-                    ray[-1] if at is None else numbers.plus_product(ray[-1], factor, ray[at]),
-                ]
+            (
+                *[zero if source is None else ray[source] for source in sources],
+                ray[-1] if at is None else numbers.plus_product(ray[-1], factor, ray[at]),
             )
             for ray in part.cone.rays
         ]

@@ -21,6 +21,8 @@ from whacamole.search.run import Run
 
 LOSSES_IN_AN_ATTEMPT = 12
 """Each shows where to split, so an attempt goes on after the first."""
+_FEW_PATCHES = 80
+"""Up to this many, it is quicker to keep all last steps apart than to find those that matter."""
 _KNOWN_RULES = {"packets", "agreeable", "lifespan", "lookahead", "span"}
 
 
@@ -51,7 +53,9 @@ class SpanProver(WideProver):
             if self._is_beaten(ratio, found):
                 return False
             self.rays_left -= cover.rays
-            if not cover.split():
+            if not splits.least and cover.size <= _FEW_PATCHES:
+                splits.least = 1
+            elif not cover.split():
                 if detail is Detail.TIES:
                     return None
                 detail = Detail.TIES

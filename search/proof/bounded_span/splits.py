@@ -6,6 +6,7 @@ Splitting only makes more and smaller cones, so it cannot give a false proof.
 """
 
 from collections.abc import Hashable, Iterator
+from itertools import permutations
 from typing import NamedTuple
 
 from whacamole.models.cones.arithmetic import Direction
@@ -14,7 +15,7 @@ from whacamole.search.proof.cones.cover import Cover, Patch
 from whacamole.search.proof.cones.flow import Detail, Image
 
 Past = tuple[int, ...]
-"""The last moves of a play, each by its number."""
+"""The last steps of a play, each by its number. The arrivals between them do not count."""
 
 
 class Splits:
@@ -22,14 +23,18 @@ class Splits:
 
     def __init__(self) -> None:
         self.pasts: set[Past] = {()}
+        self.least = 0
+        """Pasts of up to this many steps all get one."""
         self._numbers: dict[Hashable, int] = {}
 
     def number(self, way: Way) -> int:
-        return self._numbers.setdefault((way.source, way.sources, way.booked, way.pick), len(self._numbers))
+        return self._numbers.setdefault((way.source, way.pick, way.conditions), len(self._numbers))
 
     def after(self, past: Past, way: Way) -> Past:
+        if not way.is_step:
+            return past
         past = (*past, self.number(way))
-        while past not in self.pasts:
+        while len(past) > self.least and past not in self.pasts:
             past = past[1:]
         return past
 
@@ -57,7 +62,7 @@ class SplitCover(Cover):
 
     def admit(self, image: Image) -> Patch | None:
         if (patch := super().admit(image)) and image.way:
-            for index, ray in enumerate(image.cone.rays):
+            for index, ray in enumerate(map(self.flow.numbers.reduced, image.cone.rays)):
                 self._births.setdefault((patch.state, patch.label, ray), _Birth(image, index))
         return patch
 
@@ -74,14 +79,13 @@ class SplitCover(Cover):
         before, waiting, seen = len(self._splits.pasts), list(self.losses), set(self.losses)
         while waiting:
             parents = self._parents(waiting.pop())
-            pasts = [list(map(self._splits.number, self._line(parent))) for parent in parents]
-            for past in pasts[1:]:
-                shared = next(
-                    (at for at, (a, b) in enumerate(zip(past, pasts[0], strict=False)) if a != b), None
-                )
-                if shared is not None:
+            pasts = [
+                [self._splits.number(way) for way in self._line(parent) if way.is_step] for parent in parents
+            ]
+            for past, other in permutations(pasts, 2):
+                if past != other[: len(past)]:
+                    shared = next(at for at in range(len(past)) if past[: at + 1] != other[: at + 1])
                     self._splits.add(tuple(past[shared::-1]))
-                    self._splits.add(tuple(pasts[0][shared::-1]))
             waiting += [parent for parent in parents if parent not in seen]
             seen.update(parents)
         return len(self._splits.pasts) > before

@@ -22,6 +22,8 @@ class Patch:
         """Forms in the weights that are positive on all that the patch covers."""
         self.history: list[Direction] = []
         """Each ray that made it grow."""
+        self.rounds: list[int] = []
+        """How long that history was at each visit."""
         self.visits = 0
         self._held: set[Direction] = set()
 

@@ -58,6 +58,7 @@ class Patience(NamedTuple):
     guess: int
     rounding: int
     most: int
+    guesses_each_ray: bool = False
 
 
 class Flow(ABC):

@@ -7,13 +7,14 @@ but cannot give a false one.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from whacamole.models.numbers.exact import ZERO, Exact, exact, simplest_between
 
 Ray = tuple[Exact, ...]
 
 _SLACK = Fraction(1, 4096)
+_DWINDLING = Fraction(9, 10)
 
 
 def limit_of(rays: Sequence[Ray]) -> Ray | None:
@@ -37,6 +38,20 @@ def limit_of(rays: Sequence[Ray]) -> Ray | None:
             if min(rates) >= 0 and min(limit[:-1]) >= 0:
                 return limit
     return None
+
+
+def vanishing_point(rays: Sequence[Ray]) -> Ray | None:
+    """For rays on one line, along which some weight keeps dwindling, the point where that weight is 0."""
+    points = set()
+    for old, new in pairwise(rays):
+        if not (any(old[:-1]) and any(new[:-1])):
+            return None
+        rate = min(after / before for before, after in zip(old[:-1], new, strict=False) if before)
+        point = [after - rate * before for before, after in zip(old, new, strict=True)]
+        if not 0 < rate * max(old[:-1]) < _DWINDLING * max(new[:-1]):
+            return None
+        points.add(tuple([entry / max(point[:-1]) for entry in point]))
+    return points.pop() if len(points) == 1 else None
 
 
 def rounded_up(ray: Ray) -> Ray | None:

@@ -1,9 +1,9 @@
 """Grows a cover until play cannot leave it. If the adversary never wins in it, the ratio holds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import Enum
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 from whacamole.models.cones.arithmetic import Direction
@@ -11,7 +11,7 @@ from whacamole.models.cones.cone import Cone, Side
 from whacamole.models.numbers.exact import Ratio
 from whacamole.search.proof.cones.cover import Cover, Patch
 from whacamole.search.proof.cones.flow import Image, Patience
-from whacamole.search.proof.cones.guess import limit_of, rounded_up
+from whacamole.search.proof.cones.guess import Ray, limit_of, rounded_up, vanishing_point
 from whacamole.search.run import Progress, Run
 
 MOST_BITS = 1200
@@ -54,10 +54,12 @@ def close(
             is_long = flow.numbers.bits(patch.hull.rays[-1]) > MOST_BITS
             if is_long or patch.visits > patience.most or cover.is_spent:
                 return Setback.LOST if is_lost else Setback.ENDLESS
-            if ray := _guess(cover, patch, patience):
-                if flow.is_lost(Image(patch.state, Cone([ray], []))):
+            for ray in _guesses(cover, patch, patience):
+                if not flow.is_lost(Image(patch.state, Cone([ray], []))):
+                    patch.add([ray])
+                elif not is_lost:
                     return Setback.LOST
-                patch.add([ray])
+        patch.rounds.append(len(patch.history))
         for image in flow.successors(patch.state, patch.opened(), patch.free, patch.label):
             if flow.is_lost(image):
                 if cover.gives_up_at(image):
@@ -69,11 +71,21 @@ def close(
     return Setback.LOST if is_lost else Invariant(cover, run)
 
 
-def _guess(cover: Cover, patch: Patch, patience: Patience) -> Direction | None:
+def _guesses(cover: Cover, patch: Patch, patience: Patience) -> list[Direction]:
     """A guess only adds points, so a wrong one can cost a proof but cannot give a false one."""
     numbers = cover.flow.numbers
     if patch.visits < patience.guess or not patch.history:
-        return None
-    recent = [tuple(map(numbers.exact, ray)) for ray in patch.history[-_RECENT_RAYS:]]
-    guess = limit_of(recent) or (rounded_up(recent[-1]) if patch.visits >= patience.rounding else None)
-    return numbers.vector(guess) if guess and all(weight >= 0 for weight in guess[:-1]) else None
+        return []
+
+    def exactly(rays: Iterable[Direction]) -> list[Ray]:
+        return [tuple(map(numbers.exact, ray)) for ray in rays]
+
+    recent = exactly(patch.history[-_RECENT_RAYS:])
+    guesses = [limit_of(recent) or (rounded_up(recent[-1]) if patch.visits >= patience.rounding else None)]
+    # Where each visit brings the same number of rays, each of them may have a limit of its own.
+    batches = [patch.history[start:end] for start, end in pairwise([*patch.rounds[-4:], len(patch.history)])]
+    if patience.guesses_each_ray and len(batches) == 4 and len(set(map(len, batches))) == 1:
+        guesses += [
+            limit_of(terms) or vanishing_point(terms) for terms in map(exactly, zip(*batches, strict=True))
+        ]
+    return [numbers.vector(each) for each in guesses if each and all(weight >= 0 for weight in each[:-1])]

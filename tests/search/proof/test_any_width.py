@@ -334,3 +334,19 @@ def test_explanation_as_latex_compiles(is_included, tmp_path):
             r"\documentclass{article}\textheight=99cm\begin{document}\input{proof} End\end{document}"
         )
     pdflatex(main)
+
+
+def test_a_path_on_which_an_item_is_both_owed_and_remembered():
+    def rule(pending, memory):
+        heavy, best = heaviest(pending), memory.get("best", 0)
+        if heavy.weight == best:
+            pick = earliest(pending, at_least=best / 2)
+        else:
+            pick = heaviest(pending, other_than=memory.get("spared"), default=heavy)
+        pick = heavy if 3 * pick.weight < heavy.weight else pick
+        memory.update(spared=heaviest(pending, other_than=pick, default=None), best=max(best, heavy.weight))
+        return pick
+
+    prover = RowProver(load_algorithm(rule), parse_variant("fifo"), Run())
+    assert prover.decides(ratio := exact(worst_case(rule, on="fifo", items=3, workers=1).ratio)) is False
+    assert prover.lower > ratio
