@@ -1,6 +1,6 @@
 """Measures whole commands, start-up included, and prints Markdown tables.
 
-Usage: python scripts/benchmark.py [SECTION ...] [--only TEXT] [--rules FILE] [--release PYTHON]
+Usage: python scripts/benchmark.py [SECTION ...] [--write] [--only TEXT] [--rules FILE] [--release PYTHON]
 
 Run it on an idle machine. Each peer runs in the same sitting, so the ratios carry over to other machines
 better than the seconds do.
@@ -10,80 +10,64 @@ import argparse
 import json
 import os
 import platform
+import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import chdir
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 HERE = Path(__file__).resolve().parent
-PATIENCE_SECONDS = 600
-RELEASE = "5a57a24"
+PAGE = HERE.parent / "docs" / "performance.md"
+RELEASE = "c3e8385"
 OPTIONS = argparse.Namespace()
-YARDSTICK = "total = 0\nfor number in range(10**7): total += number"
 Rows = Iterator[tuple[str, ...]]
 
-# The built-ins again as a user would write them, with nothing imported from whacamole but its numbers.
-USERS_FILE = """
-from whacamole import PHI, sqrt
+# Calls a rule on floats, once for each order of the weights and each list of deadlines.
+FLOOR = """
+import runpy, sys, time
+from itertools import combinations_with_replacement, permutations
 
-def top(pending):
-    return max(pending, key=lambda item: item.weight)
+class Packet:
+    __slots__ = ("weight", "deadline")
 
-def first(pending, bar):
-    return next(item for item in pending if item.weight >= bar)
-
-def edf(pending):
-    return first(pending, top(pending).weight / PHI)
-
-def looking(pending, upcoming):
-    heavy = top(pending)
-    return heavy if any(item.weight > heavy.weight for item in upcoming) else edf(pending)
-
-def two_a_step(items):
-    firsts = [item.first for item in items]
-    return all(firsts.count(step) <= 2 for step in firsts)
-
-def close_weights(items):
-    return max(item.weight for item in items) <= 3 / 2 * min(item.weight for item in items)
-
-def dec_que_efh(pending, memory):
-    line, heavy = memory.pop("stage", (0, None))
-    if heavy not in pending:
-        line, heavy = 0, top(pending)
-    if line == 2:
-        return heavy
-    memory["stage"] = (line + 1, heavy)
-    return first(pending, (sqrt(13) + 1) / (6 if line else 8) * heavy.weight)
-
-def fifo_que_eh(pending, memory):
-    heavy, previous = top(pending), memory.pop("heavy", None)
-    if previous in pending and 3 / 4 * heavy.weight < previous.weight:
-        return previous
-    memory["heavy"] = heavy
-    return first(pending, 2 / 3 * heavy.weight)
-
-def pairs(pending):
-    heavy = top(pending)
-    neighbours = zip(pending, pending[1:])
-    return next((a for a, b in neighbours if a.weight + b.weight >= 3 / 2 * heavy.weight), heavy)
+file, name = sys.argv[1].split(":")
+rule, most, seconds = runpy.run_path(file)[name], int(sys.argv[2]), 0
+constants = {name: float(value) for name, value in rule.__kwdefaults__.items()}
+for count in range(1, most + 1):
+    orders = [tuple(Packet() for _ in range(count)) for _ in permutations(range(count))]
+    for deadlines in combinations_with_replacement(range(1, most + 1), count):
+        for pending, ranks in zip(orders, permutations(range(count))):
+            for packet, rank, deadline in zip(pending, ranks, deadlines):
+                packet.weight, packet.deadline = 1.25**rank, deadline
+        began = time.process_time()
+        for pending in orders:
+            rule(pending, **constants)
+        seconds += time.process_time() - began
+print(seconds)
 """
 
-USERS_STAGES = """
-from whacamole import earliest, heaviest
-
-def stages(pending, memory, *, thresholds=(7 / 12, 3 / 4, 1 / 2)):
-    done, heavy = memory.pop("stage", (0, None))
-    if heavy not in pending:
-        done, heavy = 0, heaviest(pending)
-    if done == len(thresholds):
-        return heavy
-    memory["stage"] = (done + 1, heavy)
-    return earliest(pending, at_least=thresholds[done] * heavy.weight)
-"""
+PLANNING = [
+    ("rules.py:modified_greedy", "packets+agreeable", 6),
+    ("sorting.py:fill_from_the_back", "packets", 6),
+    ("sorting.py:earliest_planned", "packets", 6),
+    ("rules.py:plan_m", "packets+span3", 5),
+    ("mark-and-pick", "queue+decremental", 8),
+]
+THRESHOLDS = [
+    ("edf", "queue+decremental", 12),
+    ("dec-que-efh", "queue+decremental", 11),
+    ("edf", "fifo", 11),
+    ("fifo-que-eh", "fifo", 10),
+    ("edf", "queue", 9),
+    ("edf", "packets", 9),
+]
 
 # Twelve items that arrive three at a time, and leave one or two at a time.
 STAIRS = [{"weight": 1, "first": 1 + at // 3, "last": 2 + 2 * at // 3} for at in range(12)]
@@ -98,8 +82,12 @@ class Measure(NamedTuple):
     def result(self) -> Any:
         return json.loads(self.printed)
 
+    @property
+    def time(self) -> str:
+        return f"{self.seconds:.{2 if self.seconds < 3 else 1}f} s"
+
     def cells(self) -> tuple[str, str]:
-        return f"{self.seconds:.{2 if self.seconds < 3 else 1}f} s", f"{self.megabytes:.0f} MB"
+        return self.time, f"{self.megabytes:.0f} MB"
 
 
 def measure(*command: str, python: str = sys.executable, **environment: str) -> Measure:
@@ -123,74 +111,73 @@ def whacamole(arguments: str, **environment: str) -> Measure:
     return measure("-m", "whacamole", *shlex.split(arguments), "--json", **environment)
 
 
-def answer(run: Measure) -> str:
-    result = run.result
-    if "verdict" in result:
-        return str(result["verdict"])
-    value = (result.get("ratio") or {}).get("value")
-    stopped = not result.get("finished", result.get("complete", True))
-    return "" if value is None else f"{value:.7f}" + ", stopped early" * stopped
+@cache
+def search(algorithm: str, variant: str, items: int, workers: int = 2, **python: str) -> Measure:
+    return whacamole(f"search {algorithm} --on {variant} --items {items} --workers {workers}", **python)
 
 
-def start_up() -> Rows:
-    yield "Command", "Time", "Memory"
-    small = "search edf --on queue --items 4"
-    with tempfile.TemporaryDirectory() as empty:
-        yield f"`{small}`, first run", *whacamole(small, NUMBA_CACHE_DIR=empty).cells()
-    yield f"`{small}`", *min(whacamole(small) for _ in range(3)).cells()
-    yield "`--help`", *min(measure("-m", "whacamole", "--help") for _ in range(3)).cells()
-    yield "Python alone, adding up 10⁷ numbers in a loop", *measure("-c", YARDSTICK).cells()
+def wanted(cases: list[tuple[str, str, int]]) -> list[tuple[str, str, int]]:
+    return [case for case in cases if OPTIONS.only in " ".join(case[:2])]
+
+
+def named(algorithm: str, variant: str, items: int) -> tuple[str, str, str]:
+    return f"`{algorithm.rpartition(':')[2]}`", f"`{variant}`", str(items)
+
+
+def thresholds() -> Rows:
+    yield "Algorithm", "Variant", "Items", "Time", "Memory", "Growth"
+    for algorithm, variant, items in wanted(THRESHOLDS):
+        before, run = (search(algorithm, variant, each) for each in (items - 1, items))
+        yield *named(algorithm, variant, items), *run.cells(), f"{run.seconds / before.seconds:.1f}"
+
+
+def planning() -> Rows:
+    yield (
+        "Algorithm",
+        "Variant",
+        "Items",
+        "Time",
+        "Memory",
+        "On one core",
+        "Gain from two",
+        "One core / floor",
+    )
+    for case in wanted(PLANNING):
+        one, two = search(*case, workers=1), search(*case)
+        if one.result != two.result:
+            raise RuntimeError(f"the answer for {case} depends on the number of workers")
+        has_memory = case[0].endswith(("plan_m", "mark-and-pick"))
+        floor = (
+            "" if has_memory else f"{one.seconds / measure('-c', FLOOR, case[0], str(case[2])).result:.1f}"
+        )
+        yield *named(*case), *two.cells(), one.time, f"{one.seconds / two.seconds:.2f}", floor
 
 
 def peers() -> Rows:
-    yield "Items", "Compiled", "Memory", "MILP engine", "Memory", "Z3", "Memory", "Z3 / compiled"
-    for items in range(3, 7):
-        search = f"search fifo-que-eh --on fifo --items {items}"
-        ours, z3 = whacamole(search), measure(str(HERE / "z3_peer.py"), str(items))
-        if z3.printed.strip() == "exceeded" or ours.result["ratio"]["value"] > 1.8:
-            raise RuntimeError(f"the peers disagree at {items} items")
-        milp = whacamole(f"{search} --engine milp").cells() if items <= 4 else ("", "")
+    yield "Algorithm", "Variant", "Items", "`search`", "Z3", "Z3 / `search`"
+    for algorithm, variant, items in wanted(
+        [
+            ("fifo-que-eh", "fifo", 4),
+            ("fifo-que-eh", "fifo", 6),
+            ("edf --set c=5/8", "packets", 5),
+            ("sorting.py:modified_greedy --set phi=8/5", "packets", 4),
+            ("sorting.py:modified_greedy --set phi=8/5", "packets", 5),
+        ]
+    ):
+        ours = search(f"{algorithm} --steps {items}", variant, items)
+        name = algorithm.split()[0].rpartition(":")[2]
+        z3 = measure(
+            str(HERE / "z3_peer.py"), str(items), ours.result["ratio"]["exact"], name.replace("-", "_")
+        )
+        if z3.printed.strip() == "exceeded":
+            raise RuntimeError(f"the peers disagree on {name} at {items} items")
         over = "over " * (z3.printed.strip() == "unknown")
-        seconds, memory = z3.cells()
         yield (
-            str(items),
-            *ours.cells(),
-            *milp,
-            over + seconds,
-            memory,
+            *named(name, variant, items),
+            ours.time,
+            over + z3.time,
             f"{over}{z3.seconds / ours.seconds:.1f}",
         )
-
-
-def reach() -> Rows:
-    """One more item at a time, while the last growth promises an answer in about a minute."""
-    yield "Algorithm", "Variant", "Items", "Ratio", "Time", "Memory", "Growth", "From a user's file"
-    for algorithm, variant, fewest in [
-        ("edf", "queue+decremental", 10),
-        ("dec-que-efh", "queue+decremental", 10),
-        ("edf", "fifo", 8),
-        ("fifo-que-eh", "fifo", 8),
-        ("edf", "queue", 7),
-        ("fifo-que-eh", "queue", 7),
-    ]:
-        if not wanted(f"{algorithm} {variant}"):
-            continue
-        size = f"--on {variant} --items"
-        before = whacamole(f"search {algorithm} {size} {fewest - 1}")
-        users = whacamole(f"search mine.py:{algorithm.replace('-', '_')} {size} {fewest}")
-        for items in range(fewest, 17):
-            run = whacamole(f"search {algorithm} {size} {items}")
-            if items == fewest and users.result["ratio"] != run.result["ratio"]:
-                raise RuntimeError(f"{algorithm} differs in a user's file")
-            growth, before = run.seconds / before.seconds, run
-            names = (f"`{algorithm}`", f"`{variant}`", users.cells()[0]) if items == fewest else ("", "", "")
-            yield *names[:2], str(items), answer(run), *run.cells(), f"{growth:.1f}", names[2]
-            if run.seconds * max(growth, 3) > 70:
-                break
-
-
-def wanted(row: str) -> bool:
-    return OPTIONS.only in row
 
 
 def sorting_rules() -> str:
@@ -199,28 +186,6 @@ def sorting_rules() -> str:
         return Path(OPTIONS.rules).read_text()
     plan_m = (HERE.parent / "docs" / "examples" / "plan_m.py").read_text()
     return (HERE / "sorting_rules.py").read_text() + plan_m.replace("from whacamole import PHI, plan\n", "")
-
-
-def published() -> Rows:
-    """One more item at a time, while an answer within a minute is in sight."""
-    yield "Algorithm", "Variant", "Items", "Ratio", "Time", "Memory of a process", "Tracing", "Building"
-    for algorithm, variant, sizes in [
-        ("edf", "packets", (8, 9, 10)),
-        ("edf --without unread-deadlines", "packets", (7, 8)),
-        ("rules.py:modified_greedy", "packets+agreeable", (6, 7)),
-        ("modified-greedy", "packets+agreeable", (6, 7, 8)),
-        ("rules.py:plan_m", "packets", (4, 5)),
-        ("rules.py:plan_m", "packets+span3", (5, 6)),
-        ("rules.py:second_heaviest_threshold", "queue+decremental", (10, 12, 13)),
-        ("mark-and-pick", "queue+decremental", (8, 9)),
-    ]:
-        for items in sizes if wanted(f"{algorithm} {variant}") else ():
-            run = whacamole(f"search {algorithm} --on {variant} --items {items} --time-limit 60 --stats")
-            times = [run.result["counts"].get(f"{part}-ms", 0) for part in ("tracing", "building", "walking")]
-            shares = (f"{each / sum(times):.0%}" for each in times[:2])
-            yield f"`{algorithm}`", f"`{variant}`", str(items), answer(run), *run.cells(), *shares
-            if run.seconds > 15:
-                break
 
 
 def installed_release() -> str:
@@ -237,199 +202,93 @@ def installed_release() -> str:
 
 
 def beside_the_release() -> Rows:
-    yield "Command", "Answer", f"Commit {RELEASE}", "This commit", "Speed-up"
+    yield "Algorithm", "Variant", "Items", f"Commit {RELEASE}", "Memory", "This commit", "Memory", "Speed-up"
     python = OPTIONS.release or installed_release()
     whacamole("search edf --on queue --items 2", python=python)
-    for command in filter(
-        wanted,
-        [
-            "search rules.py:plan_m --on packets --items 4",
-            "search rules.py:second_heaviest_threshold --on queue+decremental --items 8",
-            "search edf --on packets --items 7",
-            "search rules.py:modified_greedy --on packets+agreeable --items 5",
-            "search mark-and-pick --on queue+decremental --items 7",
-            "search edf --on queue --items 4",
-            "search edf --on queue --items 9",
-            "search fifo-que-eh --on fifo --items 9",
-            "search dec-que-efh --on queue+decremental --items 11",
-            "search uni-rand --on set+decremental+uniform --items 7",
-            "prove edf --on queue+width4",
-            "tune dec-que-efh --on queue+decremental --items 6",
-        ],
-    ):
-        old, new = whacamole(command, python=python), whacamole(command)
-        keys = ("verdict", "lower", "upper") if command.startswith("prove") else ("ratio",)
-        if any(old.result[key] != new.result[key] for key in (*keys, "attained")):
-            raise RuntimeError(f"the answers to {command} differ")
-        yield f"`{command}`", answer(new), old.cells()[0], new.cells()[0], f"{old.seconds / new.seconds:.1f}"
+    for case in wanted([*PLANNING, ("edf", "queue", 4), *THRESHOLDS[1:5]]):
+        old, new = search(*case, python=python), search(*case)
+        if any(old.result[key] != new.result[key] for key in ("ratio", "attained", "complete")):
+            raise RuntimeError(f"the answers for {case} differ")
+        yield *named(*case), *old.cells(), *new.cells(), f"{old.seconds / new.seconds:.1f}"
 
 
-def packets_peer() -> Rows:
-    """Z3 is given the ratio, and goes on while it may finish in two minutes."""
-    yield "Items", "Ratio", "Compiled", "Memory", "Z3", "Memory", "Z3 / compiled"
-    for items in range(4, 9):
-        ours = whacamole(f"search edf --on packets --items {items} --steps {items} --set c=5/8")
-        z3 = measure(str(HERE / "z3_peer.py"), str(items), ours.result["ratio"]["exact"], "packets")
-        if z3.printed.strip() == "exceeded":
-            raise RuntimeError(f"the peers disagree at {items} items")
-        over, (seconds, memory) = "over " * (z3.printed.strip() == "unknown"), z3.cells()
-        yield (
-            str(items),
-            answer(ours),
-            *ours.cells(),
-            over + seconds,
-            memory,
-            f"{over}{z3.seconds / ours.seconds:.1f}",
-        )
-        if z3.seconds > 30:
-            break
-
-
-def cores() -> Rows:
-    yield "Search", "1 worker", "2 workers", "Speed-up"
-    search = "search edf --on queue --items 10"
-    one, two = (whacamole(f"{search} --workers {workers}") for workers in (1, 2))
-    if one.result != two.result:
-        raise RuntimeError("the answer depends on the number of workers")
-    yield f"`{search}`", one.cells()[0], two.cells()[0], f"{one.seconds / two.seconds:.2f}"
-
-
-def large_instances() -> Rows:
-    yield "Items", "`replay edf`", "Memory", "With `--json`", "Memory"
-    for items in (100_000, 1_000_000):
-        measure(str(HERE / "large_instance.py"), str(items), "large.json")
-        text = measure("-m", "whacamole", "replay", "edf", "large.json")
-        yield f"{items:,}", *text.cells(), *whacamole("replay edf large.json").cells()
-
-
-def long_deadlines() -> Rows:
-    yield "Packets", "`replay greedy --on packets+capacity2`", "Memory"
-    for items in (10_000, 100_000):
-        measure(str(HERE / "large_instance.py"), str(items), "crowded.csv", "--crowded")
-        yield f"{items:,}", *whacamole("replay greedy crowded.csv --on packets+capacity2").cells()
-
-
-def any_width() -> Rows:
-    yield "Algorithm", "Variant", "Ratio", "Verdict", "`prove`", "Memory", "Verdict", "`check`", "Memory"
-    Path("stages.py").write_text(USERS_STAGES)
-    for algorithm, variant, ratio in [
-        ("greedy", "set", "2"),
-        ("greedy", "queue", "2"),
-        ("fifo-que-eh", "fifo", "9/5"),
-        ("edf", "fifo", "2"),
-        ("dec-que-efh --set beta=3/4 --set xi=1/2", "queue+decremental", "16/9"),
-        ("stages.py:stages", "queue+decremental", "30/17"),
-        ("dec-que-stages", "queue+decremental", "sqrt(3)"),
-        ("fifo-que-stages", "fifo", "2*(sqrt(13)-1)/3"),
-        *[
-            (f"rmix-ladder --set k={k} --adversary adaptive", "queue", f"1/(1-({k}/{k + 1})^{k})")
-            for k in (2, 3, 5, 9)
-        ],
+def commands() -> Rows:
+    yield "Command", "Time", "Memory"
+    measure(str(HERE / "large_instance.py"), "100000", "large.json")
+    measure(str(HERE / "large_instance.py"), "100000", "crowded.csv", "--crowded")
+    for compiling in ("bound --on queue --items 2", "optimize edf dec-que-efh-4"):
+        whacamole(compiling)
+    for line in [
+        "search edf --on queue --items 4",
+        "search edf --on packets+span3+speed2 --items 6",
+        "search edf --on packets+span3 --items 5 --versus greedy",
+        "search modified-greedy --on packets+agreeable --items 6",
+        "search uni-rand --on set+decremental+uniform --items 7",
+        "prove fifo-que-eh --on fifo --ratio 9/5",
+        "prove dec-que-stages --on queue+decremental --ratio 'sqrt(3)' --certificate stages.json",
+        "check stages.json",
+        "prove fifo-que-stages --on fifo --ratio '2*(sqrt(13)-1)/3'",
+        "prove rmix-ladder --set k=5 --adversary adaptive --on queue --ratio '1/(1-(5/6)^5)'",
+        "prove fifo-que-eh --on fifo+width5 --ratio 9/5",
+        "bound --on queue+decremental --items 8",
+        "bound --on set+decremental+uniform --items 5 --randomized",
+        "optimize fifo-que-eh stairs.json",
+        "replay edf large.json",
+        "replay greedy crowded.csv --on packets+capacity2",
     ]:
-        proof = whacamole(f"prove {algorithm} --on {variant} --ratio '{ratio}' --certificate any-width.json")
-        if answer(proof) != "proved":
-            raise RuntimeError(f"{algorithm} was not proved on {variant}")
-        check = whacamole("check any-width.json")
-        yield (
-            f"`{algorithm}`",
-            f"`{variant}`",
-            ratio,
-            answer(proof),
-            *proof.cells(),
-            answer(check),
-            *check.cells(),
-        )
-
-
-def commands(*lines: str) -> Callable[[], Rows]:
-    def rows() -> Rows:
-        yield "Command", "Answer", "Time", "Memory"
-        for line in filter(wanted, lines):
-            run = whacamole(line + f" --time-limit {PATIENCE_SECONDS}")
-            yield f"`{line}`", answer(run), *run.cells()
-
-    return rows
+        if OPTIONS.only in line:
+            yield f"`{line}`", *whacamole(line).cells()
 
 
 SECTIONS: dict[str, Callable[[], Rows]] = {
-    "start-up": start_up,
+    "thresholds": thresholds,
+    "planning": planning,
     "peers": peers,
-    "reach": reach,
-    "published": published,
+    "commands": commands,
     "release": beside_the_release,
-    "packets-peer": packets_peer,
-    "cores": cores,
-    "other-searches": commands(
-        "search edf --on queue+width4 --items 6",
-        "search mark-and-pick --on fifo --items 6",
-        "search mark-and-pick --on queue --items 5",
-        "search mine.py:pairs --on queue+decremental --items 8",
-        "search mine.py:pairs --on fifo --items 6",
-        "search mine.py:pairs --on queue --items 5",
-        "search greedy --on packets --items 6",
-        "search edf --on packets+span3 --items 6",
-        "search toggle-h --on packets+span4 --items 6",
-    ),
-    "models": commands(
-        "search mine.py:edf --on packets+span3 --items 6",
-        "search mine.py:edf --on packets+span3+speed2 --items 6",
-        "search mine.py:edf --on packets+span3+capacity2 --items 6",
-        "search mine.py:edf --on packets+lifespan3 --items 6",
-        "search mine.py:looking --on packets+span3+lookahead1 --items 6",
-        "search mine.py:edf --on packets+span3+mine.py:two_a_step --items 5",
-        "search mine.py:edf --on packets+span3+mine.py:close_weights --items 5",
-        "search mine.py:edf --on queue+mine.py:two_a_step --items 5",
-        "search mine.py:edf --on packets+span3 --items 5 --versus greedy",
-        "search mine.py:edf --on queue --items 5 --versus greedy",
-    ),
-    "large-instances": large_instances,
-    "long-deadlines": long_deadlines,
-    "proofs": commands(
-        "prove fifo-que-eh --on fifo+width5 --ratio 9/5 --certificate width5.json",
-        "check width5.json",
-        "prove fifo-que-eh --on fifo+width6 --ratio 9/5",
-    ),
-    "any-width": any_width,
-    "other-commands": commands(
-        "optimize edf stairs.json",
-        "optimize fifo-que-eh stairs.json",
-        "hunt edf --on queue --items 20",
-        "bound --on queue+decremental --items 6",
-        "bound --on queue+decremental --items 8",
-        "bound --on queue+decremental --items 10",
-        "bound --on queue --items 8 --memoryless",
-        "bound --on set+decremental+uniform --items 5 --randomized",
-    ),
 }
+
+
+def write(lines: list[str], machine: str) -> None:
+    """In place of the page's table that has the same heading, if there is one."""
+    old = re.escape(lines[0]) + r"\n(\|.*\n)+\nMeasured .*\n"
+    PAGE.write_text(re.sub(old, lambda _: "\n".join([*lines, "", machine, ""]), PAGE.read_text()))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"by default all: {', '.join(SECTIONS)}")
-    parser.add_argument("--only", default="", metavar="TEXT", help="of searches, just those with this text")
-    parser.add_argument("--rules", type=os.path.abspath, metavar="FILE", help="in place of sorting_rules.py")
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/performance.md")
+    parser.add_argument("--only", default="", metavar="TEXT", help="just the rows with this text")
+    parser.add_argument(
+        "--rules", type=os.path.abspath, metavar="FILE", help="its modified_greedy and plan_m"
+    )
     parser.add_argument("--release", type=os.path.abspath, metavar="PYTHON", help=f"one that has {RELEASE}")
     names = parser.parse_args(namespace=OPTIONS).sections
     if unknown := set(names) - set(SECTIONS):
-        sys.exit(f"Unknown section {min(unknown)}. Choose from: {', '.join(SECTIONS)}.")
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+        parser.error(f"Unknown section {min(unknown)}. Choose from: {', '.join(SECTIONS)}.")
+    if OPTIONS.write and (OPTIONS.only or OPTIONS.rules):
+        parser.error("The page takes whole tables of its own rules. Drop --write, or --only and --rules.")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        Path("mine.py").write_text(USERS_FILE)
+    machine = (
+        f"Measured on {os.cpu_count()} {platform.machine()} cores with Python {platform.python_version()}, "
+        f"from a load average of {os.getloadavg()[0]:.1f}."
+    )
+    print(machine)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        shutil.copy(HERE / "sorting_rules.py", "sorting.py")
         Path("rules.py").write_text(sorting_rules())
         Path("stairs.json").write_text(json.dumps(STAIRS))
-        for compiling in (
-            "search edf --on queue --items 2",
-            "bound --on queue --items 2",
-            "optimize edf dec-que-efh-4",
-        ):
-            whacamole(compiling)
+        whacamole("search edf --on queue --items 2")
         for name in names or SECTIONS:
             print(f"\n## {name}\n")
-            for at, row in enumerate(SECTIONS[name]()):
-                print(f"| {' | '.join(row)} |" + ("" if at else "\n" + "|---" * len(row) + "|"), flush=True)
-        os.chdir(HERE)
+            lines: list[str] = []
+            for row in SECTIONS[name]():
+                rule = "" if lines else "\n" + "|---" * len(row) + "|"
+                lines.append(f"| {' | '.join(row)} |{rule}")
+                print(lines[-1], flush=True)
+            if OPTIONS.write:
+                write(lines, machine)
 
 
 if __name__ == "__main__":

@@ -30,3 +30,21 @@ def second_heaviest_threshold(pending, *, c=Fraction(3, 4)):
         if item.weight >= c * top[-1].weight and 2 * item.weight >= top[0].weight:
             return item
     return top[0]
+
+
+def fill_from_the_back(pending, *, c=Fraction(2, 3)):
+    """Each packet, heaviest first, takes the last free slot that suits it."""
+    ranked, slots = sorted(pending, key=lambda packet: packet.weight, reverse=True), {}
+    for packet in ranked:
+        slot = packet.deadline
+        while slot in slots:
+            slot -= 1
+        if slot > 0:
+            slots[slot] = packet
+    return next(slots[slot] for slot in sorted(slots) if slots[slot].weight >= c * ranked[0].weight)
+
+
+def earliest_planned(pending, *, c=Fraction(2, 3)):
+    """It also loops over `pending`, so the search cannot leave out any order of the weights."""
+    planned = plan(pending)
+    return next(packet for packet in pending if packet in planned and packet.weight >= c * planned[0].weight)

@@ -1,14 +1,15 @@
 """The benchmark's peer. Z3 shows that FIFOQueEH keeps 9/5 on FIFO queues of N items and N steps, or that
-`edf` with c = 5/8 keeps a ratio on N packets that arrive in N steps.
+a ratio is kept on N packets that arrive in N steps, by `edf` with c = 5/8 or by the `modified_greedy` of
+sorting_rules.py with phi = 8/5.
 
-Usage: python scripts/z3_peer.py N [RATIO [packets]]
+Usage: python scripts/z3_peer.py N [RATIO [edf | modified_greedy]]
 """
 
 import sys
 
 import z3
 
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 90
 ALPHA, BETA = z3.Q(3, 4), z3.Q(2, 3)
 EDF_SHARE = z3.Q(5, 8)
 
@@ -102,6 +103,44 @@ def edf(solver: z3.Solver, weights: list[z3.ArithRef], active: list[list[z3.Bool
     return collected
 
 
+def modified_greedy(
+    solver: z3.Solver, weights: list[z3.ArithRef], active: list[list[z3.BoolRef]]
+) -> list[z3.BoolRef]:
+    """Whether the algorithm collects each packet. A packet is planned if it fits beside the heavier ones."""
+    items, left = range(len(weights)), grid("left", len(active), len(weights))
+    heavier = [[weights[i] >= weights[j] if i < j else weights[i] > weights[j] for j in items] for i in items]
+    sooner = [[z3.Or([z3.And(row[i], z3.Not(row[j])) for row in left]) for j in items] for i in items]
+    ahead = [[z3.Or(sooner[i][j], z3.And(z3.Not(sooner[j][i]), heavier[i][j])) for j in items] for i in items]
+    collected = [z3.BoolVal(False) for _ in items]
+    for step, planned in enumerate(grid("planned", len(active), len(weights))):
+        for i in items:
+            # `gone` marks the packets that are due within `slots` steps.
+            is_full = [
+                z3.And(
+                    gone[i], z3.AtLeast(*[z3.And(planned[j], heavier[j][i], gone[j]) for j in items], slots)
+                )
+                for slots, gone in enumerate([*left[step + 1 :], [z3.BoolVal(True)] * len(items)], 1)
+            ]
+            solver.add(planned[i] == z3.And(active[step][i], z3.Not(collected[i]), z3.Not(z3.Or(is_full))))
+
+        def first_of(chosen: list[z3.BoolRef]) -> list[z3.BoolRef]:
+            return [
+                z3.And(chosen[i], *[z3.Not(z3.And(chosen[j], ahead[j][i])) for j in items]) for i in items
+            ]
+
+        first = first_of(planned)
+        near_top = [
+            z3.And(planned[i], *[z3.Implies(planned[j], weights[i] >= EDF_SHARE * weights[j]) for j in items])
+            for i in items
+        ]
+        above_first = [
+            [z3.Implies(first[j], EDF_SHARE * weights[i] >= weights[j]) for j in items] for i in items
+        ]
+        sent = first_of([z3.And(near_top[i], z3.Or(first[i], z3.And(above_first[i]))) for i in items])
+        collected = list(map(z3.Or, collected, sent))
+    return collected
+
+
 def any_matching(solver: z3.Solver, active: list[list[z3.BoolRef]]) -> list[z3.BoolRef]:
     """Whether the adversary collects each item."""
     takes = grid("takes", len(active), len(active[0]))
@@ -112,14 +151,14 @@ def any_matching(solver: z3.Solver, active: list[list[z3.BoolRef]]) -> list[z3.B
     return [z3.Or(column) for column in columns]
 
 
-def is_exceeded(size: int, ratio: str, variant: str = "fifo") -> bool | None:
+def is_exceeded(size: int, ratio: str, rule: str = "fifo_que_eh") -> bool | None:
     """None if Z3 gives up."""
     solver = z3.SolverFor("QF_LRA")
     solver.set("timeout", 1000 * PATIENCE_SECONDS)
     weights = z3.RealVector("weight", size)
     solver.add([weight > 0 for weight in weights])
-    instance, algorithm = (packets, edf) if variant == "packets" else (fifo_queue, fifo_que_eh)
-    active = instance(solver, size)
+    algorithm = {"fifo_que_eh": fifo_que_eh, "edf": edf, "modified_greedy": modified_greedy}[rule]
+    active = (fifo_queue if algorithm is fifo_que_eh else packets)(solver, size)
     opt, gain = (
         z3.Sum([z3.If(has, weight, 0) for has, weight in zip(chosen, weights, strict=True)])
         for chosen in (any_matching(solver, active), algorithm(solver, weights, active))

@@ -18,7 +18,13 @@ def test_z3_finds_the_same_worst_ratio(items):
 
 
 @pytest.mark.parametrize("items", [2, 3, 4])
-def test_z3_finds_the_same_worst_ratio_on_packets(items):
-    ratio = worst_case("edf", on="packets", items=items, steps=items, parameters={"c": "5/8"}).ratio
-    assert is_exceeded(items, str(ratio), "packets") is False
-    assert is_exceeded(items, str(ratio - Exact(1, 10**9)), "packets")
+@pytest.mark.parametrize(
+    ("rule", "constants"),
+    [("edf", {"c": "5/8"}), (f"{ROOT}/scripts/sorting_rules.py:modified_greedy", {"phi": "8/5"})],
+    ids=["edf", "modified_greedy"],
+)
+def test_z3_finds_the_same_worst_ratio_on_packets(items, rule, constants):
+    ratio = worst_case(rule, on="packets", items=items, steps=items, parameters=constants).ratio
+    name = rule.rpartition(":")[2]
+    assert is_exceeded(items, str(ratio), name) is False
+    assert is_exceeded(items, str(ratio - Exact(1, 10**9)), name)
