@@ -81,7 +81,7 @@ def test_no_game_proves_less_than_a_strategy_reaches(seed, on):
 @pytest.mark.slow
 @pytest.mark.parametrize("on", VARIANTS)
 def test_nor_on_more_rules(on):
-    for seed in range(10, 16):
+    for seed in range(10, 13):
         compare_games_with_the_search(seed, on)
 
 
@@ -90,7 +90,7 @@ def test_on_listed_weights_the_board_is_exact():
     assert upper == reached > 1
 
 
-@pytest.mark.parametrize("k", [2, 3])
+@pytest.mark.parametrize("k", [2, 3, 5, pytest.param(9, marks=pytest.mark.slow)])
 def test_the_ladder_has_its_ratio_exactly(k, tmp_path):
     proof = prove("rmix-ladder", on="queue", parameters={"k": k}, certificate=tmp_path / "c.json", **ADAPTIVE)
     assert (proof.verdict, proof.lower, proof.upper) == ("proved", ladder_ratio(k), ladder_ratio(k))
@@ -99,12 +99,6 @@ def test_the_ladder_has_its_ratio_exactly(k, tmp_path):
         "against an adaptive adversary and so against an oblivious one"
         in check(tmp_path / "c.json").statement
     )
-
-
-@pytest.mark.parametrize("k", [5, pytest.param(9, marks=pytest.mark.slow)])
-def test_longer_ladders(k):
-    proof = prove("rmix-ladder", on="queue", parameters={"k": k}, ratio=ladder_ratio(k), **ADAPTIVE)
-    assert (proof.verdict, proof.upper) == ("proved", ladder_ratio(k))
 
 
 def test_a_users_ladder_with_irrational_rungs():

@@ -10,6 +10,7 @@ from whacamole.certificates.amortized.shortening import shorten
 from whacamole.certificates.amortized.words import comparisons, form_text, letters, situation
 from whacamole.checker.document import Rejected
 from whacamole.checker.upper.induction import state_name
+from whacamole.models.errors import note
 from whacamole.models.results.proof import Potential, Proof
 from whacamole.search.run import Progress, Run
 
@@ -45,8 +46,8 @@ def explained(
 
     first = Run(SECONDS_TO_LIST) if run.stopped or run.seconds_left < SECONDS_TO_LIST else run
     graph = first.result_of(lambda: shown(document, first), despite_ctrl_c=SECONDS_TO_LIST * run.stopped)
-    if graph and in_words and first is run:
-        run.finishes(lambda: shortened(graph))
+    if graph and in_words and not (first is run and run.finishes(lambda: shortened(graph))):
+        note("The run was stopped before the proof was shortened, so it is shown as it was found.")
     return found[-1]
 
 

@@ -6,13 +6,12 @@ instance, which either can play, or else a strategy, which counts only against t
 
 import json
 import math
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from whacamole.certificates.amortized.cases import worth
+from whacamole.certificates.amortized.strategies import Limits, one_draw, reweighed, tight_weights
 from whacamole.certificates.amortized.upper import LOGARITHMS, Fitted, NoBound, fitted, headers
 from whacamole.certificates.writer import certificate
 from whacamole.checker.document import Document, Rejected
@@ -21,13 +20,13 @@ from whacamole.models.errors import AlgorithmError, InputError, command, option,
 from whacamole.models.files.kinds import ADAPTIVE_WITNESS
 from whacamole.models.files.writer import instance_json
 from whacamole.models.numbers.enclosed import Enclosed
-from whacamole.models.numbers.exact import ONE, Exact, exact
-from whacamole.models.numbers.infinitesimal import EPS, limit_of_ratio
+from whacamole.models.numbers.exact import Exact
+from whacamole.models.numbers.infinitesimal import limit_of_ratio
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.replay.closeness import least_shown
 from whacamole.models.results.proof import Proof
 from whacamole.models.results.worst_case import WorstCase
-from whacamole.models.strategies.adaptive_witness import AdaptiveWitness, Round, play_strategy
+from whacamole.models.strategies.adaptive_witness import AdaptiveWitness, play_strategy
 from whacamole.models.variants import Variant
 from whacamole.render.adaptive_witness import strategy_json
 from whacamole.search.game.problem import Problem
@@ -37,12 +36,10 @@ from whacamole.search.worst_case.engines import BoundedSearch
 
 FIRST_ITEMS = 3
 MOST_ITEMS = 6
-QUICK_NODES = 8000
-"""A search goes an item deeper while the last one took fewer nodes than this."""
-COST_OF_REAL_WEIGHTS = 40
+QUICK_NODES = 20_000
+"""A search goes an item deeper while the last one took fewer nodes than this, counted by their cost."""
+COST_OF_REAL_WEIGHTS = 100
 SAMPLE_WEIGHTS = tuple(map(Exact, (1, 2, 5)))
-MOST_WEIGHTS = 6
-"""Of those that the linear program suggests for the adaptive adversary."""
 
 Certificate = dict[str, Any]
 
@@ -65,11 +62,11 @@ class RandomizedProof:
 
     def prove(self, items: int | None) -> tuple[Proof, Certificate | None]:
         """`items` fixes the size of the searches. No bound counts until the checker accepts it."""
-        first, obstacle = self._first_search(items or FIRST_ITEMS)
+        found, obstacle = self._first_search(items or FIRST_ITEMS)
         proof = replace(
-            from_search(first, self.claim),
+            from_search(found, self.claim),
             weights=self.weights,
-            searched_weights=None if self.weights else first.weights,
+            searched_weights=None if self.weights else found.weights,
             is_for_any_width=not self.variant.limit("width"),
             adversary=self.adversary,
             randomized=True,
@@ -81,9 +78,11 @@ class RandomizedProof:
             proof = judged(replace(proof, upper=best.ratio, states=len(document["states"])), None)
         if proof.verdict == "unknown" and self.adversary == "adaptive":
             proof = self._with_strategy(proof, best, items)
-        if proof.verdict == "unknown" and not (items or proof.strategy):
-            proof = self._joined(proof, deeper := self._deepened(first, "oblivious"))
-            proof = replace(proof, exhausted=max(proof.exhausted, deeper.exhausted))
+        while (
+            proof.verdict == "unknown" and not (items or proof.strategy) and (deeper := self._deeper(found))
+        ):
+            found = deeper
+            proof = replace(self._joined(proof, found, {}), exhausted=max(proof.exhausted, found.exhausted))
         if proof.verdict == "unknown":
             reason = STOPPED if self.run.stopped else obstacle or self._gap()
             return replace(proof, reason=reason), document
@@ -165,63 +164,60 @@ class RandomizedProof:
         if self.variant.additions:
             # The search for strategies does not play them.
             return proof
-        limits = self._tight_weights(best) if best and not self.weights else {}
-        first = self._search(items or 2, self.weights or tuple(sorted(limits)) or SAMPLE_WEIGHTS, "adaptive")
-        while True:
-            found = self._in_the_limit(first, limits)
-            proof = self._joined(proof, found)
-            if items or proof.verdict != "unknown" or (deeper := self._deeper(first, "adaptive")) is first:
-                return proof
-            first = deeper
+        limits = {}
+        if best and not self.weights:
+            proof = judged(self.run.result_of(partial(self._with_one_draw, proof, best)) or proof, None)
+            limits = tight_weights(best, self.claim)
+        found, weights = None, self.weights or tuple(sorted(limits)) or SAMPLE_WEIGHTS
+        while proof.verdict == "unknown" and not (found and items):
+            if not (found := self._deeper(found) if found else self._search(items or 2, weights, "adaptive")):
+                break
+            proof = self._joined(proof, found, limits)
+        return proof
 
-    def _tight_weights(self, best: Fitted) -> dict[Exact, Exact]:
-        """Weights near the points that decide the ratio, each with what it stands for in the limit."""
-        near = 2000
-        while self.claim and self.claim < best.ratio and (best.ratio - self.claim) * near < 2 * best.ratio:
-            near *= 10
-        # A strict inequality asks for a weight just below a tight one.
-        wanted = {(ONE, True)}
-        for demand, point in best.tight:
-            tight = [form for form, is_strict in demand.facts if is_strict and not worth(form.items(), point)]
-            wanted |= {(exact(x), any(form.get(at, 0) < 0 for form in tight)) for at, x in point.items()}
-        limits = {
-            weight * (near - is_below): weight * (ONE - EPS) if is_below else weight
-            for weight, is_below in sorted(wanted)[-MOST_WEIGHTS:]
-        }
-        scale = math.lcm(*[weight.denominator for weight in limits if weight.is_rational])
-        return {weight * scale: limit for weight, limit in limits.items()}
+    def _with_one_draw(self, proof: Proof, best: Fitted) -> Proof:
+        if not self.variant.base.shows_deadlines:
+            for root, limits in one_draw(best, self.claim, ordered=self.variant.base.ordered):
+                # It may break a restriction of the variant, or the rule may draw otherwise near the point.
+                with suppress(InputError, RuntimeError):
+                    strategy = play_strategy(self.algorithm, self.variant, root)
+                    return self._with(proof, strategy, limits)
+        return proof
 
-    def _in_the_limit(self, found: WorstCase, limits: Mapping[Exact, Exact]) -> WorstCase:
-        """The ratio that the strategy approaches, if the rule draws alike for all small eps."""
-        if limits and found.strategy and isinstance(found.ratio, Exact):
+    def _with(self, proof: Proof, strategy: AdaptiveWitness, limits: Limits) -> Proof:
+        """It approaches a higher ratio than its own, if the rule draws alike for all small eps."""
+        lower = strategy.ratio
+        if limits and isinstance(lower, Exact):
             with suppress(InputError, RuntimeError):
-                near = play_strategy(self.algorithm, self.variant, _reweighed(found.strategy.root, limits))
-                if least_shown(limit := limit_of_ratio(near.opt, near.gain)) <= found.ratio < limit:
-                    return replace(found, ratio=limit, attained=False)
-        return found
-
-    def _joined(self, proof: Proof, found: WorstCase) -> Proof:
-        if not found.witness or found.ratio <= proof.lower:
+                near = play_strategy(self.algorithm, self.variant, reweighed(strategy.root, limits))
+                if least_shown(limit := limit_of_ratio(near.opt, near.gain)) <= lower < limit:
+                    lower = limit
+        if lower <= proof.lower:
             return proof
-        proof = replace(proof, replay=found.replay, strategy=found.strategy, limit=found.limit)
-        return judged(replace(proof, lower=found.ratio, attained=found.attained), None)
+        proof = replace(proof, replay=None, strategy=strategy, limit=None)
+        return replace(proof, lower=lower, attained=lower == strategy.ratio)
+
+    def _joined(self, proof: Proof, found: WorstCase, limits: Limits) -> Proof:
+        if found.strategy:
+            proof = self._with(proof, found.strategy, limits)
+        elif found.replay and found.ratio > proof.lower:
+            proof = replace(proof, replay=found.replay, strategy=None, limit=found.limit)
+            proof = replace(proof, lower=found.ratio, attained=found.attained)
+        return judged(proof, None)
 
     def _search(self, items: int, weights: tuple[Exact, ...] | None, adversary: str) -> WorstCase:
         wait = 0 if self.variant.base.shows_deadlines else self.variant.limit("lifespan") or 0
         problem = Problem(self.algorithm, self.variant, items, 2 * items + wait, weights, self.claim)
         return BoundedSearch(self.run, adversary=adversary, workers=self.workers).worst_case(problem)
 
-    def _deeper(self, found: WorstCase, adversary: str) -> WorstCase:
+    def _deeper(self, found: WorstCase) -> WorstCase | None:
         """With one more item, while that is cheap."""
-        nodes = found.counts.get("nodes", 0) * (1 if found.weights else COST_OF_REAL_WEIGHTS)
+        nodes = found.counts.get("nodes", 0) * (
+            len(found.weights) ** 2 if found.weights else COST_OF_REAL_WEIGHTS
+        )
         if found.exhausted == found.items < MOST_ITEMS and nodes < QUICK_NODES:
-            return self._search(found.items + 1, found.weights, adversary)
-        return found
-
-    def _deepened(self, found: WorstCase, adversary: str) -> WorstCase:
-        while (deeper := self._deeper(found, adversary)) is not found and deeper.ratio >= found.ratio:
-            found = deeper
-        return found
+            return self._search(found.items + 1, found.weights, found.adversary)
+        return None
 
     def _witness_certificate(self, proof: Proof) -> Certificate:
         members = {"exceeds": proof.claim and str(proof.claim), **_witness_members(proof)}
@@ -240,9 +236,3 @@ def _witness_members(proof: Proof) -> Certificate:
     if isinstance(played, AdaptiveWitness):
         return {"at_least": str(least), "root": json.loads(json.dumps(strategy_json(played)["root"]))}
     return {"at_least": str(least), "witness": instance_json(played.instance)}
-
-
-def _reweighed(turn: Round, weights: Mapping[Exact, Exact]) -> Round:
-    arrivals = [each._replace(weight=weights[each.weight]) for each in turn.arrivals]
-    branches = [each._replace(then=each.then and _reweighed(each.then, weights)) for each in turn.branches]
-    return turn._replace(arrivals=tuple(arrivals), branches=tuple(branches))
