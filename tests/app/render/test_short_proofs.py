@@ -8,7 +8,7 @@ import pytest
 from support import run
 from typesetting import pdflatex
 
-from whacamole import check, prove
+from whacamole import check, contenders, heaviest, prove
 from whacamole.certificates.amortized import explanation
 from whacamole.certificates.amortized.cases import Cone
 from whacamole.models.numbers.syntax import to_number
@@ -83,3 +83,15 @@ def test_listed_weights_have_numbers_as_potentials():
     arguments = ("--on", "queue+width2", "--weights", "2,3", "--items", 2, "--workers", 1)
     result = json.loads(run("prove", "greedy", *arguments, "--explain", "--json").stdout)
     assert max(Fraction(each["forms"][0]) for each in result["lemma"]["formulas"]) > 0
+
+
+def test_arrivals_that_are_announced():
+    def mine(pending, upcoming):
+        heavy = heaviest(pending)
+        if any(each.weight > heavy.weight for each in contenders(upcoming)):
+            return next(each for each in contenders(pending) if 2 * each.weight >= heavy.weight)
+        return heavy
+
+    options = {"ratio": 3, "items": 2, "workers": 1, "explain": True}
+    proof = prove(mine, on="packets+lifespan1+lookahead1", **options)
+    assert proof.verdict == "proved" and "about to arrive with deadline 1" in str(proof)
