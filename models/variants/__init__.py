@@ -30,7 +30,8 @@ _LONGEST_TEXT = 1000
 
 @cache
 def known_rules() -> dict[str, type[Rule]]:
-    modules = [import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)]
+    names = [found.name for found in pkgutil.iter_modules(__path__) if found.name != "loading"]
+    modules = [import_module(f"{__name__}.{name}") for name in names]
     return {
         value.name: value
         for module in modules

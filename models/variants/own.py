@@ -1,19 +1,21 @@
-"""A user's own restriction: a function of the whole instance, which may allow any set of instances."""
+"""A user's own restriction: a function of the whole instance, which may allow any set of instances.
+
+What runs a user's code is imported only when there is some, so that checking a theorem loads none of it.
+"""
 
 import operator
 import re
 import traceback
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from whacamole.models.errors import AlgorithmError, excerpt
 from whacamole.models.instance import Entry
-from whacamole.models.item import text_with
-from whacamole.models.protocol.doubts import text_assumption
-from whacamole.models.protocol.origin import package_of, short_path
-from whacamole.models.protocol.outside.guard import Guard
 from whacamole.models.variants.rule import Base, Rule, Spent, Violation
+
+if TYPE_CHECKING:
+    from whacamole.models.protocol.outside.guard import Guard
 
 _ITEM_CLASSES = re.compile(r"\b(WholeItem|_WatchedItem)\b")
 """Their names mean nothing to a user."""
@@ -36,6 +38,8 @@ class WholeItem:
         raise TypeError("items cannot be changed")
 
     def __repr__(self) -> str:
+        from whacamole.models.item import text_with
+
         return text_with(self.weight, f"Item(weight={{}}, first={self.first}, last={self.last})")
 
 
@@ -64,11 +68,16 @@ class Own(Rule):
         return {name: value for name, value in vars(self).items() if name != "guard"}
 
     @cached_property
-    def guard(self) -> Guard:
+    def guard(self) -> "Guard":
+        from whacamole.models.protocol.origin import package_of
+        from whacamole.models.protocol.outside.guard import Guard
+
         return Guard(self, self.function, package_of(self.function))
 
     @property
     def assumes(self) -> tuple[str, ...]:
+        from whacamole.models.protocol.doubts import text_assumption
+
         texts = self.guard.reach.doubts.texts if self.function else ()
         return (*self.assumes_in_replay, *map(text_assumption, texts))
 
@@ -77,6 +86,8 @@ class Own(Rule):
         return tuple(self.guard.reach.doubts.of_libraries(self._place())) if self.function else ()
 
     def _place(self) -> str:
+        from whacamole.models.protocol.origin import short_path
+
         code = getattr(self.function, "__code__", None)
         return f"{short_path(code.co_filename)}:{code.co_firstlineno}" if code else self.label
 
