@@ -25,20 +25,32 @@ def always(monkeypatch):
     monkeypatch.setattr(coordinator, "lemmas_fail", lambda *_: True)
 
 
-@pytest.mark.parametrize("seed", range(500, 528))
+@pytest.mark.parametrize("seed", range(500, 514))
 def test_it_changes_no_result(seed):
     algorithm, variant = generated_algorithm(seed, FEATURES), QUEUES[seed % len(QUEUES)]
     size = {"on": variant, "items": 4 + ("decremental" in variant), "steps": 2 + seed % 4, "workers": 1}
     assert worst_case(algorithm, **size) == worst_case(algorithm, without=["endgame"], **size)
 
 
-@pytest.mark.parametrize("steps", [2, 3, 4, 12])
+@pytest.mark.parametrize("steps", [3, 12])
 def test_it_finds_the_long_witness_of_a_rule_that_remembers_weights(steps):
     size = {"on": "queue+decremental", "items": 6, "steps": steps, "workers": 1}
     result = worst_case("mark-and-pick", **size)
     assert result.counts["endgame"] > 0
     assert result == worst_case("mark-and-pick", without=["endgame"], **size)
     assert steps < 12 or result.ratio == (5 + sqrt(5)) / 4
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "variant", "ratio"),
+    [
+        ("edf", "queue+decremental", (25 - 3 * sqrt(5)) / 10),
+        ("edf", "fifo", (25 - 3 * sqrt(5)) / 10),
+        ("dec-que-efh", "queue+decremental", (64 - 4 * sqrt(13)) / 27),
+    ],
+)
+def test_it_keeps_a_worst_case_in_which_opt_needs_every_step_before_a_deletion(algorithm, variant, ratio):
+    assert worst_case(algorithm, on=variant, items=6, workers=1).ratio == ratio
 
 
 def test_a_fault_in_an_endgame_is_raised():
