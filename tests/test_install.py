@@ -44,3 +44,7 @@ def test_an_installed_copy_runs_beside_a_users_models_and_search(tmp_path, sourc
     printed = call(program, "search", "search.py:mine", "--on", "queue", "--items", 4, "--json", cwd=folder)
     assert json.loads(printed)["ratio"]["exact"] == "9/5"
     assert json.loads(call(program, "regress", "--json", cwd=folder))["cases"]
+    (library,) = (tmp_path / "env").glob("lib/*/site-packages/whacamole/lean_library")
+    shipped = call("git", "ls-files", cwd=ROOT / "lean").decode().split()
+    assert "lean-toolchain" in shipped
+    assert [name for name in shipped if not (library / name).is_file()] == []

@@ -9,6 +9,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from whacamole.lean.project import Project
+from whacamole.models.errors import note
 from whacamole.models.results.check import LeanCheck
 from whacamole.models.supervision.interrupts import is_stop_requested
 
@@ -22,8 +24,9 @@ _HOW_TO_GET_LEAN = (
 )
 
 
-def built(folder: Path, statement: str, deadline: float) -> LeanCheck:
+def built(project: Project, deadline: float) -> LeanCheck:
     """`deadline` is a time of `time.monotonic`."""
+    folder, statement, text = project
 
     def unknown(reason: str) -> LeanCheck:
         return LeanCheck("unknown", folder, statement, reason=reason)
@@ -32,10 +35,16 @@ def built(folder: Path, statement: str, deadline: float) -> LeanCheck:
     remedy = _HOW_TO_GET_LEAN.format(version=version, folder=folder)
     if not (lake := shutil.which("lake")):
         return unknown(f"There is no `lake` on the path. {remedy}")
+    if not (folder / ".lake").exists():
+        note(f"Lean builds its library in {folder}. That takes a few minutes, once for each folder.")
     try:
         status, log = _run([str(Path(lake).absolute()), "build"], folder, deadline)
+        if (folder / "Statement.lean").read_bytes() != text.encode():
+            return unknown(
+                f"{folder} changed during the build. Give each check that runs a folder of its own."
+            )
     except OSError as error:
-        return unknown(f"Cannot run {lake}: {error.strerror}. {remedy}")
+        return unknown(f"Cannot build: {error}. {remedy}")
     if status is None:
         return unknown(f"Lean was stopped early. `lake build` in {folder} goes on from there.")
     if status and _REJECTION.search(log):

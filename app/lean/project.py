@@ -3,6 +3,7 @@
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import NamedTuple
 
 from whacamole.checker.document import Document
 from whacamole.lean.invariants import invariant_theorem
@@ -21,6 +22,13 @@ _THEOREMS = {
 }
 _IMPORTS = {"AnyWidth": ["AnyWidth.Sound", "Reader"], "Span": ["Span.Sound", "Reader"]}
 _TARGET = '\n[[lean_lib]]\nname = "Proof"\nroots = ["Statement", "Proof"]\n'
+
+
+class Project(NamedTuple):
+    folder: Path
+    statement: str
+    text: str
+    """All of Statement.lean."""
 
 
 def check_covered(document: Document, folder: Path) -> Variant:
@@ -48,10 +56,13 @@ def _cannot_write(folder: Path, error: Exception) -> InputError:
     )
 
 
-def write_project(document: Document, folder: Path) -> str:
-    """Returns the statement. A folder that was written before keeps what Lake has built of the library."""
+def write_project(document: Document, folder: Path) -> Project:
+    """A folder that was written before keeps what Lake has built of the library."""
     variant = check_covered(document, folder)
-    theorem = _THEOREMS[document["kind"].text()](document, variant)
+    try:
+        theorem = _THEOREMS[document["kind"].text()](document, variant)
+    except RecursionError:
+        raise not_covered("a program or a strategy that is nested this deeply") from None
     statement, texts = _statement(theorem), _library(files("whacamole.lean_library"))
     lakefile = texts.pop("lakefile.toml").replace(
         'defaultTargets = ["Whacamole"]', 'defaultTargets = ["Proof"]'
@@ -65,7 +76,7 @@ def write_project(document: Document, folder: Path) -> str:
         except (OSError, ValueError) as error:
             raise _cannot_write(folder, error) from None
         write_atomically(folder / name, text)
-    return statement
+    return Project(folder, statement, texts["Statement.lean"])
 
 
 def _library(folder: Traversable, within: str = "") -> dict[str, str]:

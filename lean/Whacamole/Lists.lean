@@ -53,12 +53,14 @@ theorem Instance.last_le_steps {I : Instance F} {x} (member : x ∈ I.items) : I
 @[simp] theorem Instance.total_nil (I : Instance F) : I.total [] = 0 := rfl
 @[simp] theorem Instance.total_cons (I : Instance F) (x xs) : I.total (x :: xs) = I.weight x + I.total xs := rfl
 
-theorem Instance.total_erase (I : Instance F) {x xs} (member : x ∈ xs) : I.total xs = I.weight x + I.total (xs.erase x) := by
+theorem Instance.total_erase (I : Instance F) {x xs} (member : x ∈ xs) :
+    I.total xs = I.weight x + I.total (xs.erase x) := by
   induction xs <;> grind [Instance.total_cons]
 
 /-- The items can all be collected in step `t` or later. -/
 def Instance.Fits (I : Instance F) (t : Nat) (xs : List Nat) : Prop :=
-  xs.Nodup ∧ ∃ step : Nat → Nat, (∀ x ∈ xs, ∀ y ∈ xs, step x = step y → x = y) ∧ ∀ x ∈ xs, t ≤ step x ∧ x ∈ I.active (step x)
+  xs.Nodup ∧ ∃ step : Nat → Nat, (∀ x ∈ xs, ∀ y ∈ xs, step x = step y → x = y) ∧ ∀ x ∈ xs, t ≤ step x ∧
+    x ∈ I.active (step x)
 
 theorem Instance.Schedulable.fits {I : Instance F} {V : Variant} {xs} (legal : V.Admits I) (h : I.Schedulable xs) :
     I.Fits 1 xs := by
@@ -93,7 +95,8 @@ theorem within_ratio {root opt alg : F} (ratio : Number)
   grind
 
 theorem play_succ {A : Algorithm F} {V : Variant} {I t memory memory' collected pick}
-    (played : A.play V I t = some (memory, collected)) (stepped : A.step memory (V.view I (t + 1) collected) = some (memory', pick))
+    (played : A.play V I t = some (memory, collected))
+    (stepped : A.step memory (V.view I (t + 1) collected) = some (memory', pick))
     (allowed : ∀ x ∈ pick, x ∈ (V.view I (t + 1) collected).pending) :
     A.play V I (t + 1) = some (memory', pick.toList ++ collected) := by
   simpa [Algorithm.play, played, stepped] using allowed

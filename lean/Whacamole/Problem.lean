@@ -116,7 +116,8 @@ def Variant.LowerBound (V : Variant) (R : F) : Prop :=
 
 /-! ## Decision programs -/
 
-/-- `⟨p, q⟩` is the number p + q·root. A theorem says which square root `root` is. -/
+/-- `⟨p, q⟩` is the number p + q·root. A theorem says which square root `root` is, and `ofRat` divides a fraction's
+numerator by its denominator in `F`. -/
 structure Number where (rational multiple : Rat)
 
 def Number.value (root : F) (n : Number) : F :=

@@ -41,7 +41,8 @@ theorem form_pos {unknowns} (weighs : vars.map (·.elim 0 weight) = List.map σ 
   have := Number.nat_pos (root := root) (Linear.denominator_pos form)
   rw [Linear.value_ofForm weighs, OrderedRing.mul_pos_iff]; grind
 
-theorem located_split {xs which x} (found : located root weight vars xs which = some x) : ∃ ahead behind, xs = ahead ++ x :: behind ∧
+theorem located_split {xs which x} (found : located root weight vars xs which = some x) : ∃ ahead behind, xs = ahead ++
+    x :: behind ∧
     match which with
     | .heaviest => (∀ y ∈ ahead, weight y < weight x) ∧ ∀ y ∈ behind, weight y ≤ weight x
     | .first => ahead = []
@@ -56,8 +57,9 @@ theorem located_split {xs which x} (found : located root weight vars xs which = 
     obtain ⟨enough, ahead, behind, rfl, passed⟩ := List.find?_eq_some_iff_append.1 found
     exact ⟨ahead, behind, rfl, by simpa using enough, fun y member => by have := passed y member; grind⟩
 
-theorem answer_find (view : View F) (which scope) : (Question.find which scope).answer root view vars =
-    (vars.name ((located root view.weight vars (scope.items vars view.pending) which).toList.map some)).map .found id := by
+theorem answer_find (view : View F) (which scope) :
+    (Question.find which scope).answer root view vars = (vars.name
+      ((located root view.weight vars (scope.items vars view.pending) which).toList.map some)).map .found id := by
   cases which <;> rfl
 
 end Whacamole

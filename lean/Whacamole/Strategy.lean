@@ -72,7 +72,8 @@ theorem wins_sound (h : IsRoot d root) (A : Algorithm F) {V weights ratio fuel t
         lookAlike_sound (won.1 other inOthers) rfl]
     rcases result : A.play V ((play.instance weights).real root) (t + 1) with _ | ⟨memory', collected'⟩
     · exact ⟨_, legal, .inl (gain_none result (Nat.lt_of_not_le early))⟩
-    obtain ⟨pick, allowed, rfl⟩ : ∃ pick ∈ none :: (Exact.view V (play.instance weights) (t + 1) collected).pending.map some,
+    obtain ⟨pick, allowed, rfl⟩ :
+      ∃ pick ∈ none :: (Exact.view V (play.instance weights) (t + 1) collected).pending.map some,
         collected' = pick.toList ++ collected := by
       simp only [Algorithm.play, own, Exact.view_real, Option.bind_eq_bind, Option.bind_some,
         Option.bind_eq_some_iff] at result

@@ -81,7 +81,8 @@ def play (d : Nat) (program : Program) (V : Variant) (E : Instance Number) :
 
 theorem play_real (h : IsRoot d root) (program : Program) (V : Variant) (E : Instance Number) (t : Nat) :
     (program.algorithm root).play V (E.real root) t = play d program V E t := by
-  have same (memory view) : (program.algorithm root).step memory (View.real root view) = step d program memory view := by
+  have same (memory view) : (program.algorithm root).step memory (View.real root view) =
+      step d program memory view := by
     simp only [Program.algorithm, run_real h]; rfl
   induction t with
   | zero => rfl

@@ -69,6 +69,7 @@ def test_without_lean_the_folder_is_written_and_nothing_is_called_valid(tmp_path
         ("echo \"'result' depends on axioms: [propext]\"", "valid"),
         ("echo \"'result' depends on axioms: [propext,\n sorryAx]\"", "rejected"),
         ("echo \"'result' depends on axioms: [propext]\"; exit 1", "unknown"),
+        ("echo \"'result' depends on axioms: [propext]\"; echo >> Statement.lean", "unknown"),
         ("true", "unknown"),
     ],
 )
@@ -138,6 +139,7 @@ def leans_verdict(document, tmp_path, folder):
         ("packets+span2-5", "LowerBound ⟨.packets, [.span 2]⟩", False),
         ("proofs/dec-que-efh-tuned", "Competitive ⟨.queue, [.decremental]⟩ (16/9)", True),
         ("proofs/dec-que-efh", "Competitive ⟨.queue, [.decremental]⟩ ((64-4*root)/27)", True),
+        ("span4-memoryless", "Competitive ⟨.packets, [.span 4]⟩ ((1+root)/2)", True),
         ("proofs/greedy-queue", "Competitive ⟨.queue, []⟩ (2)", True),
     ],
 )
@@ -216,24 +218,26 @@ def test_leans_run_of_a_program_agrees_with_replay(folder):
     rules = [(generated_helper_rule(seed), ("queue", "set")[seed % 2]) for seed in range(24)]
     rules += [(name, "queue") for name in ("dec-que-stages", "fifo-que-stages", "mark-and-pick")]
     rules += [(rule, "packets+span3") for rule in ("toggle-h", "modified-greedy", by_plan, latest_contender)]
-    rules += [("modified-greedy", "packets")]
+    rules += [("modified-greedy", "packets"), ("span4-memoryless", "packets+span4")]
     lines, expected, draw, questions = [], [], random.Random(0), ""
     for index, (rule, name) in enumerate(rules):
         variant, numbers = parse_variant(name), Numbers()
-        instances = [random_items(draw, variant, 9, (2, 3, 4, 6, 9, 12)) for _ in range(12)]
+        instances = [
+            random_items(draw, variant, 9, (2, 3, 4, 6, 9, 12), variant.longest or 3) for _ in range(12)
+        ]
         program = traced_on(load_algorithm(rule, {}), variant, instances)[0]
         lines += [f"namespace Rule{index}", *(definitions := program_definitions(program, numbers))]
         questions += definitions[0]
         tables = listed(rows_term(items, numbers) for items in instances)
         lines.append(
             f"#eval IO.println <| {tables}.map fun rows =>\n"
-            f"  (List.range 7).filterMap fun t => (Witness.play {numbers.radicand} program "
+            f"  (List.range 8).filterMap fun t => (Witness.play {numbers.radicand} program "
             f"{variant_term(variant)} (Exact.ofRows rows) t).map (·.2.reverse)\nend Rule{index}"
         )
         expected.append([])
         for items in instances:
             picks, names = replay(rule, items, on=name).picks, [item.name for item in items]
-            expected[-1].append([[names.index(item) for step, item in picks if step <= t] for t in range(7)])
+            expected[-1].append([[names.index(item) for step, item in picks if step <= t] for t in range(8)])
     assert evaluated(folder, lines) == expected
     used = ("heaviest", "firstOfAtLeast", "last", "after", "before", "otherThan", "positive", "deadline")
     assert [word for word in (*used, "contenders", "earlier", ".pick none") if word not in questions] == []

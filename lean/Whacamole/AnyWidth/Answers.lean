@@ -6,8 +6,8 @@ namespace Whacamole.AnyWidth
 open Lean.Grind Classical
 variable {F : Type} [OrderedField F] {d : Nat} {root : F} {W : World F} {σ : Nat → F} {items : List Nat} {D : Draft}
 
-theorem Describes.notFound (h : Describes root W σ items D) {scope which} (bar : HasPositiveBar root W.weight W.vars which)
-    (called : items.filter (· ∉ W.collected) ≠ [])
+theorem Describes.notFound (h : Describes root W σ items D) {scope which}
+    (bar : HasPositiveBar root W.weight W.vars which) (called : items.filter (· ∉ W.collected) ≠ [])
     (none : located root W.weight W.vars (scope.items W.vars (items.filter (· ∉ W.collected))) which = none) :
     ∃ next ∈ D.notFound scope which, Describes root W σ items next := by
   have runs := within_scope h.runs scope
@@ -26,7 +26,8 @@ theorem Describes.notFound (h : Describes root W σ items D) {scope which} (bar 
     exact bounded runs (· < _) (bar form rfl) fun x member => by have := none x member; grind
 
 theorem Describes.found (h : Describes root W σ items D) (distinct : items.Nodup) {scope which x}
-    (bar : HasPositiveBar root W.weight W.vars which) (known : [scope.before, scope.after, scope.otherThan].all (·.all (· < D.vars.length)))
+    (bar : HasPositiveBar root W.weight W.vars which)
+    (known : [scope.before, scope.after, scope.otherThan].all (·.all (· < D.vars.length)))
     (found : located root W.weight W.vars (Scope.items scope W.vars (items.filter (· ∉ W.collected))) which = some x) :
     ∃ next σ', (Answer.found [(W.vars.bind (some x)).1], next) ∈ D.finds which scope ∧
       Describes root { W with vars := (W.vars.bind (some x)).2 } σ' items next ∧ σ' 0 = σ 0 ∧ σ' 1 = σ 1 := by
@@ -34,7 +35,8 @@ theorem Describes.found (h : Describes root W σ items D) (distinct : items.Nodu
   have part := inScope ▸ scope_sublist scope W.vars (items.filter (· ∉ W.collected))
   have pending : ∀ y ∈ xs ++ x :: ys, y ∈ items ∧ y ∉ W.collected := fun y member => by simpa using part.subset member
   have own := pending x (by simp)
-  obtain ⟨⟨ahead, s, behind⟩, listed, kind, σ', k, u, next, vars, revealed, bind, holds, old, h', weight, weighs, same⟩ :=
+  obtain ⟨⟨ahead, s, behind⟩, listed, kind, σ', k, u, next, vars, revealed, bind, holds, old, h', weight, weighs,
+    same⟩ :=
     h.reveal distinct own.1 own.2
   have runs : Runs (Holds True { W with vars } σ') (next.row.within scope) (xs ++ x :: ys) := by
     have : Scope.items scope vars (items.filter (· ∉ W.collected)) = xs ++ x :: ys := by
@@ -54,7 +56,8 @@ theorem Describes.found (h : Describes root W σ items D) (distinct : items.Nodu
   simp only [List.takeWhile_cons, List.dropWhile_cons, bne_self_eq_false, Bool.false_eq_true, if_false, List.append_nil,
     List.tail_cons] at before after
   rw [bind]
-  refine ⟨next.found D.vars ((next.row.within scope).before k) u ((next.row.within scope).after k) which, σ', ?_, ?_, same⟩
+  refine ⟨next.found D.vars ((next.row.within scope).before k) u ((next.row.within scope).after k) which, σ', ?_, ?_,
+    same⟩
   · refine List.mem_append_right _ (List.mem_filterMap.2 ⟨_, listed, ?_⟩)
     simp only at revealed
     simp only [revealed]
@@ -64,12 +67,14 @@ theorem Describes.found (h : Describes root W σ items D) (distinct : items.Nodu
   | last => exact h'.emptied (shown ▸ after)
   | heaviest =>
     refine h'.assume ?_
-    simp only [Cone.holds_append, Cone.holds_map, Fact.holds_lt, Fact.holds_le, Slot.value_weight, Linear.value_unknown, weight]
+    simp only [Cone.holds_append, Cone.holds_map, Fact.holds_lt, Fact.holds_le, Slot.value_weight, Linear.value_unknown,
+      weight]
     exact ⟨bounded before (· < _) positive shown.1, bounded after (· ≤ _) (Preorder.le_of_lt positive) shown.2⟩
   | firstOfAtLeast form =>
     refine h'.assume ?_
     simp only [Cone.holds_cons, Cone.holds_map, Fact.holds_lt, Fact.holds_le, scaled_lt weighs.1]
-    exact ⟨by have := scaled_lt (root := root) weighs.1 form u; have := shown.1; grind, bounded before (· < _) (bar form rfl) shown.2⟩
+    exact ⟨by have := scaled_lt (root := root) weighs.1 form u; have := shown.1; grind,
+      bounded before (· < _) (bar form rfl) shown.2⟩
 
 structure Shows (view : View F) (W : World F) (items : List Nat) : Prop where
   weight : view.weight = W.weight
@@ -80,7 +85,8 @@ structure Shows (view : View F) (W : World F) (items : List Nat) : Prop where
 theorem Describes.reply (isRoot : IsRoot d root) (h : Describes root W σ items D) {view} (shows : Shows view W items)
     {question replies} (listed : D.replies d question = some replies) :
     ∃ next σ', ((question.answer root view W.vars).1, next) ∈ replies ∧
-      Describes root { W with vars := (question.answer root view W.vars).2 } σ' items next ∧ σ' 0 = σ 0 ∧ σ' 1 = σ 1 := by
+      Describes root { W with vars := (question.answer root view W.vars).2 } σ' items next ∧ σ' 0 = σ 0 ∧
+      σ' 1 = σ 1 := by
   cases question <;> simp only [Draft.replies, Option.some.injEq, reduceCtorEq, Option.ite_none_right_eq_some] at listed
   case positive form =>
     subst listed

@@ -28,7 +28,8 @@ theorem Describes.emptied (h : Describes root W σ items D) {slots} (runs : Runs
     Describes root W σ items (D.emptied slots) := by
   have zero := bounded runs (· ≤ 0) (by grind) (by simp)
   have all (xs : List Nat) : xs.filter (fun _ => true) = xs := by simp
-  refine ⟨all items ▸ h.runs.filter _ _ fun s run _ own => ?_, h.weighs, by simpa [Draft.emptied, Cone.holds_map] using ⟨h.facts, zero⟩⟩
+  refine ⟨all items ▸ h.runs.filter _ _ fun s run _ own => ?_, h.weighs,
+    by simpa [Draft.emptied, Cone.holds_map] using ⟨h.facts, zero⟩⟩
   rw [all]
   split
   · exact own
@@ -59,7 +60,8 @@ theorem within_scope {row} (runs : Runs (Holds True W σ) row items) (scope : Sc
     · rwa [List.filter_eq_self.2 (by grind)]
     · exact List.filter_eq_nil_iff.2 (by grind)
   obtain ⟨before, after, other⟩ := scope
-  have ahead : Runs (Holds True W σ) (row.within { before }) (Scope.items { before } W.vars (items.filter (· ∉ W.collected))) := by
+  have ahead : Runs (Holds True W σ) (row.within { before })
+      (Scope.items { before } W.vars (items.filter (· ∉ W.collected))) := by
     cases before
     · exact all
     · exact (cut_at all (pending _) _).1
@@ -82,7 +84,8 @@ theorem item_append (vars : Variables) (x y k) :
     Variables.item (vars ++ [some x]) k = some y ↔ vars.item k = some y ∨ k = vars.length ∧ y = x := by
   simp only [Variables.item_eq_some]; grind
 
-theorem Holds.binding {tight s run x} (own : Holds tight W σ s run) (other : x ∉ run) : Holds tight (W.binding x) σ s run :=
+theorem Holds.binding {tight s run x} (own : Holds tight W σ s run) (other : x ∉ run) :
+    Holds tight (W.binding x) σ s run :=
   { own with named := fun a y b k => by have := own.named a y b k; simp only [World.binding, item_append]; grind }
 
 /-- New unknowns may take any values. -/
@@ -112,7 +115,8 @@ theorem Describes.reveal (h : Describes root W σ items D) (distinct : items.Nod
   case some =>
     obtain ⟨y, rfl, weight⟩ := own.item (by have := own.unnamed; grind)
     obtain rfl : x = y := by simpa using inRun
-    refine ⟨σ, k, s.unknown, D, W.vars, by simp [Draft.reveal, name], ?_, (named k).2 name, by simp, h, weight.symm, h.weighs, rfl, rfl⟩
+    refine ⟨σ, k, s.unknown, D, W.vars, by simp [Draft.reveal, name], ?_, (named k).2 name, by simp, h, weight.symm,
+      h.weighs, rfl, rfl⟩
     have bound : some x ∈ W.vars := List.mem_of_getElem? (Variables.item_eq_some.1 ((named k).2 name))
     have := (named (W.vars.idxOf (some x))).1 (Variables.item_eq_some.2 (by grind))
     simp only [Variables.bind]; grind
@@ -127,7 +131,8 @@ theorem Describes.reveal (h : Describes root W σ items D) (distinct : items.Nod
   have positive := own.weights x inRun
   have weighs {σ' u} (old : Weighs W σ' D.vars) (same : σ' u = W.weight x) : Weighs (W.binding x) σ' (D.vars ++ [u]) :=
     ⟨by simp [World.binding, old.1, same], by have := old.2; grind⟩
-  have alone {σ' : Nat → F} {u} (same : σ' u = W.weight x) : Holds True (W.binding x) σ' ⟨.item, s.isOpen, u, D.vars.length⟩ [x] := by
+  have alone {σ' : Nat → F} {u} (same : σ' u = W.weight x) :
+      Holds True (W.binding x) σ' ⟨.item, s.isOpen, u, D.vars.length⟩ [x] := by
     have := own.wanted x inRun
     constructor <;> simp [World.binding, item_append] <;> grind
   have apart : x ∉ xs ∧ x ∉ ys ∧ run.Nodup := by grind [List.nodup_append]
@@ -159,8 +164,10 @@ theorem Describes.reveal (h : Describes root W σ items D) (distinct : items.Nod
   simp only [Draft.reveal, name, isItem, if_false]
   refine ⟨σ', _, _, _, _, rfl, bind, last, old,
     ⟨?_, weighs h'.weighs isB, ?_⟩, isB, h'.weighs, lead, same 1 (by simp [Draft.unknowns])⟩
-  · have left := left.mono (ok' := Holds True (W.binding x) σ') fun t m _ part own => (own.binding (apart.1 <| part ·)).congr (inRow t (by simp [row, m]))
-    have right := right.mono (ok' := Holds True (W.binding x) σ') fun t m _ part own => (own.binding (apart.2.1 <| part ·)).congr (inRow t (by simp [row, m]))
+  · have left := left.mono (ok' := Holds True (W.binding x) σ') fun t m _ part own =>
+      (own.binding (apart.1 <| part ·)).congr (inRow t (by simp [row, m]))
+    have right := right.mono (ok' := Holds True (W.binding x) σ') fun t m _ part own =>
+      (own.binding (apart.2.1 <| part ·)).congr (inRow t (by simp [row, m]))
     simpa [name, World.binding] using left.append (.cons sideA.1 (.cons (alone isB) (.cons sideC.1 right)))
   · simp [h'.facts, isA, isB, isC, inRow s (by simp [row]), topA.1, topC.1, sideA.2, sideC.2, positive]
 

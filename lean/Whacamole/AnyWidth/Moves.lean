@@ -28,20 +28,24 @@ theorem picked_sound {tight} (runs : Runs (Holds tight W σ) row items) (collect
   rw [Variables.item_eq_some]
   simp only [List.getElem?_map, Option.map_eq_some_iff, named, Option.bind_eq_some_iff, place, and_comm]
 
-theorem Holds.wanting {s run wanted isOpen} (own : Holds False W σ s run) (fewer : ∀ x ∈ run, x ∈ wanted → isOpen = true) :
+theorem Holds.wanting {s run wanted isOpen} (own : Holds False W σ s run)
+    (fewer : ∀ x ∈ run, x ∈ wanted → isOpen = true) :
     Holds False { W with wanted } σ { s with isOpen } run := { own with wanted := fewer }
 
-theorem Loose.wanting {wanted} (runs : Loose W σ row items) (fewer : wanted ⊆ W.wanted) : Loose { W with wanted } σ row items :=
+theorem Loose.wanting {wanted} (runs : Loose W σ row items) (fewer : wanted ⊆ W.wanted) :
+    Loose { W with wanted } σ row items :=
   runs.mono fun _ _ _ _ own => own.wanting fun x inRun member => own.wanted x inRun (fewer member)
 
-theorem Holds.only {tight s run x y} (own : Holds tight W σ s run) (kind : s.kind ≠ .gap) (hx : x ∈ run) (hy : y ∈ run) : x = y := by
+theorem Holds.only {tight s run x y} (own : Holds tight W σ s run) (kind : s.kind ≠ .gap) (hx : x ∈ run)
+    (hy : y ∈ run) : x = y := by
   have : run.length ≤ 1 := by have := own.item; have := own.owed; cases e : s.kind <;> grind
   match run, this with
   | [], _ | [_], _ => grind
 
-theorem taken_sound (runs : Loose W σ row items) (distinct : W.wanted.Nodup) {x} (member : x ∈ items) (wanted : x ∈ W.wanted)
-    {ordered : Bool} (earliest : ordered → items.Pairwise fun y z => z = x → y ∉ W.wanted) :
-    ∃ next ∈ row.taken ordered, W.weight x ≤ next.2.value root σ ∧ Loose { W with wanted := W.wanted.erase x } σ next.1 items := by
+theorem taken_sound (runs : Loose W σ row items) (distinct : W.wanted.Nodup) {x} (member : x ∈ items)
+    (wanted : x ∈ W.wanted) {ordered : Bool} (earliest : ordered → items.Pairwise fun y z => z = x → y ∉ W.wanted) :
+    ∃ next ∈ row.taken ordered, W.weight x ≤ next.2.value root σ ∧
+      Loose { W with wanted := W.wanted.erase x } σ next.1 items := by
   obtain ⟨ahead, s, behind, xs, run, ys, listed, rfl, rfl, inRun, left, own, right⟩ := runs.split member
   have fewer : W.wanted.erase x ⊆ W.wanted := List.erase_subset
   refine ⟨_, .tail _ (List.mem_map_of_mem (List.mem_filter.2 ⟨listed, own.wanted x inRun wanted⟩)),
@@ -49,11 +53,13 @@ theorem taken_sound (runs : Loose W σ row items) (distinct : W.wanted.Nodup) {x
   · split
     next isOrdered =>
       exact left.map _ fun _ _ _ part own => own.wanting fun y inside member =>
-        absurd (fewer member) ((List.pairwise_append.1 (earliest isOrdered)).2.2 y (part inside) x (by simp [inRun]) rfl)
+        absurd (fewer member)
+          ((List.pairwise_append.1 (earliest isOrdered)).2.2 y (part inside) x (by simp [inRun]) rfl)
     next => exact Loose.wanting left fewer
   · split
     next => exact own.wanting fun _ _ _ => own.wanted x inRun wanted
-    next kind => exact own.wanting fun y inside member => absurd (own.only kind inside inRun) (distinct.mem_erase_iff.1 member).1
+    next kind =>
+      exact own.wanting fun y inside member => absurd (own.only kind inside inRun) (distinct.mem_erase_iff.1 member).1
 
 theorem Holds.filter {s run} (own : Holds False W σ s run) {p : Nat → Bool} (stays : s.kind = .item → ∀ x ∈ run, p x) :
     Holds False W σ s (run.filter p) := by
@@ -68,7 +74,8 @@ theorem Holds.gone {s run} (own : Holds False W σ s run) {p : Nat → Bool} (go
   obtain ⟨x, rfl, -⟩ := own.item (by grind)
   exact ⟨by grind, x, by grind⟩
 
-theorem subsets_sound (runs : Loose W σ row items) (p : Nat → Bool) : ∃ next ∈ subsets row, Loose W σ next (items.filter p) := by
+theorem subsets_sound (runs : Loose W σ row items) (p : Nat → Bool) :
+    ∃ next ∈ subsets row, Loose W σ next (items.filter p) := by
   induction runs with
   | nil => exact ⟨[], .head _, .nil⟩
   | @cons s run _ _ own _ ih =>
@@ -80,7 +87,8 @@ theorem subsets_sound (runs : Loose W σ row items) (p : Nat → Bool) : ∃ nex
       exact ⟨next, by simp [subsets, kind, listed], by simpa [gone] using rest⟩
 
 theorem suffixes_sound (runs : Loose W σ row items) (p : Nat → Bool) (isPrefix : items.Pairwise fun x y => p x → p y) :
-    Loose W σ row (items.filter p) ∨ (∃ x ∈ items, p x = false) ∧ ∃ next ∈ suffixes row, Loose W σ next (items.filter p) := by
+    Loose W σ row (items.filter p) ∨ (∃ x ∈ items, p x = false) ∧ ∃ next ∈ suffixes row,
+      Loose W σ next (items.filter p) := by
   induction runs with
   | nil => exact .inl .nil
   | @cons s run row _ own _ ih =>
@@ -95,7 +103,8 @@ theorem suffixes_sound (runs : Loose W σ row items) (p : Nat → Bool) (isPrefi
       exact .inr ⟨⟨x, by simp [member], gone⟩, next, by grind [suffixes], rest⟩
 
 theorem deletions_sound (runs : Loose W σ row items) (p : Nat → Bool) {ordered : Bool}
-    (isPrefix : ordered → items.Pairwise fun x y => p x → p y) : ∃ next ∈ row.deletions ordered, Loose W σ next (items.filter p) := by
+    (isPrefix : ordered → items.Pairwise fun x y => p x → p y) :
+    ∃ next ∈ row.deletions ordered, Loose W σ next (items.filter p) := by
   cases ordered
   · exact subsets_sound runs p
   rcases suffixes_sound runs p (isPrefix rfl) with same | ⟨-, next, listed, rest⟩
@@ -111,7 +120,8 @@ theorem forgotten_sound (runs : Loose W σ row items) (most) : Loose W σ (row.f
         fun _ => own.named (by simp [kind]), nofun, nofun, fun _ => name⟩
     next => exact own
 
-theorem prepaid_sound {I : Instance F} (runs : Loose W σ row items) (same : W.weight = I.weight) (distinct : W.wanted.Nodup) (most) :
+theorem prepaid_sound {I : Instance F} (runs : Loose W σ row items) (same : W.weight = I.weight)
+    (distinct : W.wanted.Nodup) (most) :
     ∃ wanted, wanted.Sublist W.wanted ∧ I.total W.wanted ≤ I.total wanted + (prepaid most row).2.value root σ ∧
       Loose { W with wanted } σ (prepaid most row).1 items := by
   induction runs with
@@ -126,7 +136,8 @@ theorem prepaid_sound {I : Instance F} (runs : Loose W σ row items) (same : W.w
     simp only [Linear.value_append, Slot.weight, Linear.value_unknown]
     by_cases held : ∃ x ∈ run, x ∈ wanted
     · obtain ⟨x, inRun, member⟩ := held
-      refine ⟨wanted.erase x, List.erase_sublist.trans part, ?_, .cons (own.wanting ?_) (rest.wanting List.erase_subset)⟩
+      refine ⟨wanted.erase x, List.erase_sublist.trans part, ?_,
+        .cons (own.wanting ?_) (rest.wanting List.erase_subset)⟩
       · have := I.total_erase member; have := same ▸ (own.weights x inRun).2; grind
       · exact fun y inside left => absurd (own.only kind inside inRun) ((distinct.sublist part).mem_erase_iff.1 left).1
     · exact ⟨wanted, part, by have := own.nonneg; grind, .cons (own.wanting (by grind)) rest⟩
@@ -147,8 +158,8 @@ theorem fresh_holds (top : 0 ≤ σ 1) {run} (each : ∀ x ∈ run, Unnamed W σ
   simp only [Unnamed] at each
   constructor <;> simp [fresh] <;> grind
 
-theorem anywhere_sound {old : Nat → Bool} {kept} (runs : Loose W σ row kept) (same : items.filter old = kept) (top : 0 ≤ σ 1)
-    (below : ∀ x ∈ items, W.weight x ≤ σ 1) (new : ∀ x ∈ items, ¬old x → Unnamed W σ x) :
+theorem anywhere_sound {old : Nat → Bool} {kept} (runs : Loose W σ row kept) (same : items.filter old = kept)
+    (top : 0 ≤ σ 1) (below : ∀ x ∈ items, W.weight x ≤ σ 1) (new : ∀ x ∈ items, ¬old x → Unnamed W σ x) :
     Loose W σ (row.arrived .anywhere) items := by
   induction runs generalizing items with
   | nil => exact .single (fresh_holds top fun x member => new x member (List.filter_eq_nil_iff.1 same x member))
@@ -166,7 +177,8 @@ theorem anywhere_sound {old : Nat → Bool} {kept} (runs : Loose W σ row kept) 
     next kind =>
       rcases run with _ | ⟨x, others⟩
       · exact .cons (fresh_holds (run := []) top nofun) (.cons own (ih same below new))
-      obtain rfl : others = [] := by have := own.item; have := own.owed; cases e : s.kind <;> grind [List.length_eq_zero_iff]
+      obtain rfl : others = [] := by
+        have := own.item; have := own.owed; cases e : s.kind <;> grind [List.length_eq_zero_iff]
       obtain ⟨xs, ys, rfl, arrived, -, rest⟩ := List.filter_eq_cons_iff.1 same
       exact .cons (fresh_holds top (by grind)) (.cons own (ih rest (by grind) (by grind)))
 
@@ -217,7 +229,8 @@ theorem tighten (runs : Loose W σ row items) (distinct : (row.map (·.unknown))
     have weights := own.weights
     have low : top ≤ σ s.unknown := by have := own.nonneg; grind
     have exact (kind : s.kind = .item) : top = σ s.unknown := by obtain ⟨x, rfl, _⟩ := own.item kind; grind
-    refine ⟨fun u => if u = s.unknown then top else σ' u, .cons ?_ (rest.mono fun t member _ _ own => own.congr (by grind)),
+    refine ⟨fun u => if u = s.unknown then top else σ' u,
+      .cons ?_ (rest.mono fun t member _ _ own => own.congr (by grind)),
       by grind, by grind⟩
     exact ⟨by simpa, by grind, by simpa, own.collected, own.wanted, own.named,
       fun kind => by simpa [exact kind] using own.item kind, own.owed, own.unnamed⟩

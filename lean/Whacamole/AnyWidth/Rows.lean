@@ -28,16 +28,18 @@ theorem flatMap (h : Runs ok row items) (f : Slot → Row) (p : Nat → Bool)
   | nil => exact nil
   | cons own _ ih =>
     rw [List.flatMap_cons, List.filter_append]
-    exact (each _ (by simp) _ (by simp) own).append (ih fun s member run part => each s (by simp [member]) run (by grind))
+    exact (each _ (by simp) _ (by simp) own).append (ih fun s member run part =>
+      each s (by simp [member]) run (by grind))
 
-theorem map (h : Runs ok row items) (f : Slot → Slot) (each : ∀ s ∈ row, ∀ run, run ⊆ items → ok s run → ok' (f s) run) :
-    Runs ok' (row.map f) items := by
+theorem map (h : Runs ok row items) (f : Slot → Slot)
+    (each : ∀ s ∈ row, ∀ run, run ⊆ items → ok s run → ok' (f s) run) : Runs ok' (row.map f) items := by
   have all (xs : List Nat) : xs.filter (fun _ => true) = xs := by simp
   have := h.flatMap (ok' := ok') (fun s => [f s]) (fun _ => true) fun s a run b c => by
     rw [all]; exact single (each s a run b c)
   rwa [all, ← List.map_eq_flatMap] at this
 
-theorem mono (h : Runs ok row items) (each : ∀ s ∈ row, ∀ run, run ⊆ items → ok s run → ok' s run) : Runs ok' row items := by
+theorem mono (h : Runs ok row items) (each : ∀ s ∈ row, ∀ run, run ⊆ items → ok s run → ok' s run) :
+    Runs ok' row items := by
   simpa using h.map id each
 
 theorem filter (h : Runs ok row items) (q : Slot → Bool) (p : Nat → Bool)

@@ -20,7 +20,8 @@ def Listed (root : F) (C : Certificate) (memory : Nat) (W : World F) (items : Li
 
 theorem target_sound {memory row kept lead} (proper : ∀ S ∈ C.states, S.isProper d) (runs : Loose W σ row items)
     (weighs : Weighs W σ kept)
-    (inside : ∃ cone ∈ (C.target memory row kept lead).cones, cone.Holds root ((C.target memory row kept lead).point root σ)) :
+    (inside : ∃ cone ∈ (C.target memory row kept lead).cones,
+      cone.Holds root ((C.target memory row kept lead).point root σ)) :
     Listed root C memory W items (lead.value root σ) (σ 1) := by
   unfold Certificate.target at inside
   split at inside
@@ -41,8 +42,9 @@ theorem target_sound {memory row kept lead} (proper : ∀ S ∈ C.states, S.isPr
     exact List.map_congr_left fun u inKept => by simp [Target.point, (proper.2.1 u inKept).1]
   · simpa [Target.point, (proper.2.1 u inKept).1] using weighs.2 _ (List.mem_map_of_mem inKept)
 
-theorem lowered (isRoot : IsRoot d root) {σ' : Nat → F} {fact : Fact} (holds : fact.Holds root σ) (lower : ∀ u, σ' u ≤ σ u)
-    (each : ∀ term ∈ fact.form, σ' term.2 = σ term.2 ∨ ¬term.1.isPos d) : fact.Holds root σ' := by
+theorem lowered (isRoot : IsRoot d root) {σ' : Nat → F} {fact : Fact} (holds : fact.Holds root σ)
+    (lower : ∀ u, σ' u ≤ σ u) (each : ∀ term ∈ fact.form, σ' term.2 = σ term.2 ∨ ¬term.1.isPos d) :
+    fact.Holds root σ' := by
   suffices fact.form.value root σ ≤ fact.form.value root σ' by grind [Fact.Holds]
   generalize fact.form = form at each
   induction form with
@@ -63,7 +65,8 @@ theorem State.describes (isRoot : IsRoot d root) {S : State} {cone} (proper : S.
   obtain ⟨σ', runs, lower, same⟩ := tighten runs distinct
   have exact (u) (other : u ∉ S.loose) : σ' u = σ u := same u (by simp [State.loose] at other; grind)
   have weighs : Weighs W σ' S.kept :=
-    ⟨weighs.1.trans (List.map_congr_left fun u m => (exact u (kept u m).2).symm), fun u m => exact u (kept u m).2 ▸ weighs.2 u m⟩
+    ⟨weighs.1.trans (List.map_congr_left fun u m => (exact u (kept u m).2).symm), fun u m =>
+      exact u (kept u m).2 ▸ weighs.2 u m⟩
   have sameTop := same 1 (by grind)
   refine ⟨σ', ⟨runs, weighs, ?_⟩, same 0 (by grind), sameTop⟩
   simp only [State.draft, Cone.holds_append, Cone.holds_cons, Cone.holds_map]
@@ -110,8 +113,10 @@ theorem step_sound (isRoot : IsRoot d root) {S : State} {cone view} (closed : C.
     (listed : cone ∈ S.cones) (h : Describes root W σ items (S.draft cone)) (weight : view.weight = W.weight)
     (pending : view.pending = items.filter (· ∉ W.collected)) (distinct : items.Nodup) :
     ∃ vars σ' next collect memory keeps,
-      (program.algorithm root).step (S.memory, W.vars) view = some ((memory, keeps.map vars.item), collect.bind vars.item) ∧
-      C.leaf d ratio next collect memory keeps ∧ Describes root { W with vars } σ' items next ∧ σ' 0 = σ 0 ∧ σ' 1 = σ 1 := by
+      (program.algorithm root).step (S.memory, W.vars) view =
+        some ((memory, keeps.map vars.item), collect.bind vars.item) ∧
+      C.leaf d ratio next collect memory keeps ∧ Describes root { W with vars } σ' items next ∧ σ' 0 = σ 0 ∧
+      σ' 1 = σ 1 := by
   simp only [Certificate.isClosed, Bool.and_eq_true, List.all_eq_true] at closed
   obtain ⟨⟨called, idle⟩, -⟩ := closed.2 cone listed
   have length : W.vars.length = S.kept.length := h.weighs.length
@@ -141,11 +146,12 @@ theorem Holds.reweigh {tight s run weight} (own : Holds tight W σ s run) (same 
     attained := by have := own.attained; grind
     item := fun kind => by obtain ⟨x, rfl, _⟩ := own.item kind; exact ⟨x, by grind⟩ }
 
-theorem Weighs.reweigh {unknowns weight} (h : Weighs W σ unknowns) (same : ∀ x, some x ∈ W.vars → weight x = W.weight x) :
-    Weighs { W with weight } σ unknowns :=
+theorem Weighs.reweigh {unknowns weight} (h : Weighs W σ unknowns)
+    (same : ∀ x, some x ∈ W.vars → weight x = W.weight x) : Weighs { W with weight } σ unknowns :=
   ⟨Eq.trans (List.map_congr_left fun x member => by cases x <;> simp [*]) h.1, h.2⟩
 
-theorem Weighs.keeping {unknowns} (h : Weighs W σ unknowns) {keeps : List Nat} (bound : ∀ k ∈ keeps, k < unknowns.length) (collected) :
+theorem Weighs.keeping {unknowns} (h : Weighs W σ unknowns) {keeps : List Nat}
+    (bound : ∀ k ∈ keeps, k < unknowns.length) (collected) :
     Weighs { W with collected, vars := keeps.map W.vars.item } σ (keeps.map (unknowns.getD · 0)) := by
   simp only [Weighs, List.map_map, List.map_inj_left, List.forall_mem_map]
   constructor <;> intro k member <;> obtain ⟨x, holds, same, positive⟩ := h.item (bound k member)
@@ -155,7 +161,8 @@ theorem Weighs.keeping {unknowns} (h : Weighs W σ unknowns) {keeps : List Nat} 
 /-- The moment after the arrivals of step `t + 1`. `opt` is the weight of the adversary's whole schedule. -/
 def Reached (root : F) (C : Certificate) (ratio : Number) (I : Instance F) (opt : F) (t memory : Nat) (vars : Variables)
     (collected : List Nat) : Prop :=
-  ∃ wanted lead top, Listed root C memory ⟨I.weight, collected, wanted, vars⟩ (relevant I (t + 1) collected wanted) lead top ∧
+  ∃ wanted lead top,
+    Listed root C memory ⟨I.weight, collected, wanted, vars⟩ (relevant I (t + 1) collected wanted) lead top ∧
     I.Fits (t + 1) wanted ∧ 0 ≤ top ∧ (∀ x ∈ I.items, I.weight x ≤ top) ∧
     (∀ x, x ∈ collected ∨ some x ∈ vars → x ∈ I.items ∧ I.first x ≤ t) ∧
     (Whole.mk ratio.denominator 0).value root * (opt - I.total wanted) -
@@ -168,7 +175,8 @@ theorem Reached.next (isRoot : IsRoot d root) (legal : V.Admits I) (suits : C.su
       (∀ x ∈ pick, x ∈ (V.view I (t + 1) collected).pending) ∧
       Reached root C ratio I opt (t + 1) memory' vars' (pick.toList ++ collected) := by
   have proper (S) (member : S ∈ C.states) : S.isProper d := (Bool.and_eq_true_iff.1 (closed S member)).1
-  obtain ⟨wanted, _, _, ⟨S, member, cone, listed, σ, rfl, runs, weighs, holds, rfl, rfl⟩, fits, top, below, shown, lead⟩ := h
+  obtain ⟨wanted, _, _, ⟨S, member, cone, listed, σ, rfl, runs, weighs, holds, rfl, rfl⟩, fits, top, below, shown,
+    lead⟩ := h
   generalize isView : V.view I (t + 1) collected = view
   have visible (x) : view.weight x = if x ∈ I.items ∧ I.first x ≤ t + 1 then I.weight x else 0 := isView ▸ rfl
   have pending : view.pending = (relevant I (t + 1) collected wanted).filter (· ∉ collected) := by
@@ -176,7 +184,8 @@ theorem Reached.next (isRoot : IsRoot d root) (legal : V.Admits I) (suits : C.su
     exact List.filter_congr (by grind)
   have active (x) (member : x ∈ relevant I (t + 1) collected wanted) : view.weight x = I.weight x := by
     have := mem_relevant.1 member; grind
-  obtain ⟨σ₁, described, lead₁, top₁⟩ := S.describes (W := ⟨view.weight, collected, wanted, vars⟩) isRoot (proper S member) listed
+  obtain ⟨σ₁, described, lead₁, top₁⟩ :=
+    S.describes (W := ⟨view.weight, collected, wanted, vars⟩) isRoot (proper S member) listed
     (runs.mono fun _ _ _ part own => own.reweigh fun x m => active x (part m))
     (weighs.reweigh fun x m => by have := shown x (.inr m); grind) holds top
   obtain ⟨bound, σ₂, D, collect, memory, keeps, stepped, leaf, ⟨runs, weighs, facts⟩, lead₂, top₂⟩ :=
@@ -184,10 +193,12 @@ theorem Reached.next (isRoot : IsRoot d root) (legal : V.Admits I) (suits : C.su
   simp only [Certificate.leaf, Bool.and_eq_true, decide_eq_true_iff, List.all_eq_true, Option.all_eq_true] at leaf
   obtain ⟨⟨⟨distinct, known⟩, allowed⟩, covered⟩ := leaf
   have arrived (x) (member : some x ∈ bound) : x ∈ I.items ∧ I.first x ≤ t + 1 := by
-    obtain ⟨u, inVars, same⟩ := List.mem_map.1 (weighs.1 ▸ List.mem_map_of_mem (f := (Option.elim · 0 view.weight)) member)
+    obtain ⟨u, inVars, same⟩ :=
+      List.mem_map.1 (weighs.1 ▸ List.mem_map_of_mem (f := (Option.elim · 0 view.weight)) member)
     have := weighs.2 u inVars; have := visible x
     simp only [Option.elim] at same; grind
-  have arrived' {k x} (holds : bound.item k = some x) := arrived x (List.mem_of_getElem? (Variables.item_eq_some.1 holds))
+  have arrived' {k x} (holds : bound.item k = some x) :=
+    arrived x (List.mem_of_getElem? (Variables.item_eq_some.1 holds))
   have weighs := weighs.reweigh (weight := I.weight) fun x m => by have := arrived x m; grind
   have cost : I.total ((collect.bind bound.item).toList ++ collected) =
       Linear.value root σ₂ (collect.elim [] fun v => .unknown (D.vars.getD v 0)) + I.total collected := by
@@ -205,18 +216,23 @@ theorem Reached.next (isRoot : IsRoot d root) (legal : V.Admits I) (suits : C.su
     · exact arrived' holds
     · have := shown x (.inl old); grind
     · exact arrived' holds
-  have loose := picked_sound (runs.mono fun _ _ _ part own => own.reweigh (weight := I.weight) fun x m => (active x (part m)).symm)
+  have loose := picked_sound (runs.mono fun _ _ _ part own => own.reweigh (weight := I.weight) fun x m =>
+    (active x (part m)).symm)
     collect distinct
   rw [← top₁, ← top₂] at top below
-  obtain ⟨left, ⟨row, gained⟩, isNext, fits, paid, loose⟩ := successors_sound (root := root) legal suits (Nat.le_add_left 1 t) rfl
+  obtain ⟨left, ⟨row, gained⟩, isNext, fits, paid, loose⟩ :=
+    successors_sound (root := root) legal suits (Nat.le_add_left 1 t) rfl
     loose (List.subset_append_right ..) fits top below fun x h => (shown' x h).2
   refine ⟨_, _, _, stepped, fun x picked => ?_, left, _, _,
-    target_sound proper loose (weighs.keeping known []) (covers_sound isRoot covered facts (List.mem_map_of_mem isNext)),
+    target_sound proper loose (weighs.keeping known [])
+      (covers_sound isRoot covered facts (List.mem_map_of_mem isNext)),
     fits, top, below, shown', ?_⟩
   · obtain ⟨v, rfl, holds⟩ := Option.bind_eq_some_iff.1 picked
     exact pending ▸ (named_iff runs holds).2 (allowed v rfl)
-  · have := OrderedRing.mul_le_mul_of_nonneg_left paid (Preorder.le_of_lt (Number.nat_pos (root := root) ratio.denominator_pos))
-    simp only [Linear.value_append, Linear.value_neg, Linear.value_scale isRoot, Linear.value_unknown, cost, lead₂, lead₁]
+  · have := OrderedRing.mul_le_mul_of_nonneg_left paid
+      (Preorder.le_of_lt (Number.nat_pos (root := root) ratio.denominator_pos))
+    simp only [Linear.value_append, Linear.value_neg, Linear.value_scale isRoot, Linear.value_unknown, cost, lead₂,
+      lead₁]
     revert this lead
     generalize Linear.value root σ₂ (collect.elim _ _) = picked
     simp only [Semiring.left_distrib, Ring.sub_eq_add_neg, Ring.mul_neg]
@@ -234,8 +250,10 @@ theorem sound (isRoot : IsRoot d root) (C ratio) (checked : check d program V C 
     induction t with
     | zero =>
       obtain ⟨top, nonneg, below, -⟩ := exists_top I.weight I.items
-      refine ⟨0, [], [], rfl, xs, _, _, target_sound (σ := fun _ => top) proper (.single (fresh_holds nonneg fun x m => ?_))
-        (kept := []) ⟨rfl, nofun⟩ (covers_sound isRoot start (by simpa) (.head _)), schedule.fits legal, nonneg, below, by simp, by simp; grind⟩
+      refine ⟨0, [], [], rfl, xs, _, _,
+        target_sound (σ := fun _ => top) proper (.single (fresh_holds nonneg fun x m => ?_))
+        (kept := []) ⟨rfl, nofun⟩ (covers_sound isRoot start (by simpa) (.head _)), schedule.fits legal, nonneg, below,
+          by simp, by simp; grind⟩
       have member := (relevant_sublist ..).subset m
       exact ⟨(legal.proper x member).1, below x member, by simp, by simp [Variables.item]⟩
     | succ t ih =>
@@ -243,7 +261,8 @@ theorem sound (isRoot : IsRoot d root) (C ratio) (checked : check d program V C 
       obtain ⟨memory', vars', pick, stepped, allowed, h⟩ := h.next isRoot legal suits closed
       exact ⟨_, _, _, play_succ played stepped allowed, h⟩
   refine competitive_of_plays fun xs schedule => ?_
-  obtain ⟨_, _, collected, played, wanted, _, _, ⟨S, member, cone, listed, σ, -, runs, weighs, holds, rfl, rfl⟩, fits, top, -, -, lead⟩ :=
+  obtain ⟨_, _, collected, played, wanted, _, _, ⟨S, member, cone, listed, σ, -, runs, weighs, holds, rfl, rfl⟩, fits,
+    top, -, -, lead⟩ :=
     reached schedule I.steps
   refine ⟨_, collected, played, within_ratio ratio ?_⟩
   obtain ⟨σ', described, same, -⟩ := S.describes isRoot (proper S member) listed runs weighs holds top
@@ -252,7 +271,8 @@ theorem sound (isRoot : IsRoot d root) (C ratio) (checked : check d program V C 
   have ends := closed S member
   simp only [Certificate.isClosed, Bool.and_eq_true, List.all_eq_true] at ends
   have behind := not_of_impossible isRoot (ends.2 cone listed).2 over.facts
-  simp only [fits.at_end, Instance.total_nil, Fact.holds_lt, Linear.value_unknown, Linear.value_nil, same] at lead behind
+  simp only [fits.at_end, Instance.total_nil, Fact.holds_lt, Linear.value_unknown, Linear.value_nil,
+    same] at lead behind
   grind only
 
 end Whacamole.AnyWidth

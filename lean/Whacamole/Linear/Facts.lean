@@ -29,7 +29,8 @@ def neg (a : Linear) : Linear := a.map fun (c, v) => (-c, v)
   induction a <;> grind [value, neg, Whole.value_neg]
 
 def scale (d : Nat) (k : Whole) (a : Linear) : Linear := a.map fun (c, v) => (k.mul d c, v)
-theorem value_scale (h : IsRoot d root) (k) (a : Linear) : value root σ (a.scale d k) = k.value root * value root σ a := by
+theorem value_scale (h : IsRoot d root) (k) (a : Linear) :
+    value root σ (a.scale d k) = k.value root * value root σ a := by
   induction a with
   | nil => simp [scale]; grind
   | cons term a ih => simp only [scale, List.map_cons, value, Whole.value_mul h] at ih ⊢; grind
@@ -134,12 +135,14 @@ abbrev Cone := List Fact
 def Cone.Holds (root : F) (σ : Nat → F) (cone : Cone) : Prop := ∀ fact ∈ cone, fact.Holds root σ
 
 @[simp] theorem Cone.holds_nil : Cone.Holds root σ [] := by simp [Cone.Holds]
-@[simp] theorem Cone.holds_cons (fact cone) : Cone.Holds root σ (fact :: cone) ↔ fact.Holds root σ ∧ Cone.Holds root σ cone := by
+@[simp] theorem Cone.holds_cons (fact cone) :
+    Cone.Holds root σ (fact :: cone) ↔ fact.Holds root σ ∧ Cone.Holds root σ cone := by
   simp [Cone.Holds]
 @[simp] theorem Cone.holds_append (a b : Cone) : Cone.Holds root σ (a ++ b) ↔ a.Holds root σ ∧ b.Holds root σ :=
   List.forall_mem_append
 
-theorem Cone.holds_map {α} {f : α → Fact} {xs : List α} : Cone.Holds root σ (xs.map f) ↔ ∀ x ∈ xs, (f x).Holds root σ := by
+theorem Cone.holds_map {α} {f : α → Fact} {xs : List α} :
+    Cone.Holds root σ (xs.map f) ↔ ∀ x ∈ xs, (f x).Holds root σ := by
   simp [Cone.Holds]
 
 /-- Factors, each with the index of its fact. -/

@@ -39,8 +39,9 @@ theorem HasRoom.isFeasible (h : HasRoom I span t key wanted) : key.isFeasible :=
   rw [Key.dueBy, Nat.min_eq_left (by omega)] at this
   omega
 
-theorem HasRoom.booking (h : HasRoom I span t key wanted) {x} (member : x ∈ wanted) (left : I.last x + 1 = t + key.stage)
-    (due : 1 ≤ key.stage ∧ key.stage ≤ span) : HasRoom I span t key.booking (wanted.erase x) := by
+theorem HasRoom.booking (h : HasRoom I span t key wanted) {x} (member : x ∈ wanted)
+    (left : I.last x + 1 = t + key.stage) (due : 1 ≤ key.stage ∧ key.stage ≤ span) :
+    HasRoom I span t key.booking (wanted.erase x) := by
   refine ⟨by simp [Key.booking, h.length], fun n => ?_⟩
   have room := h.room n
   have length := h.length
@@ -56,7 +57,8 @@ theorem HasRoom.aged (h : HasRoom I span t key wanted) (fits : I.Fits 1 wanted) 
   have length := h.length
   have same : (key.aged stage memory).dueBy n = key.dueBy (n + 1) - 1 := by
     have bound : min n (key.booked.length - 1) < key.booked.length := by omega
-    have place : min (min n (key.booked.length - 1) + 1) (key.booked.length - 1) = min (n + 1) (key.booked.length - 1) := by omega
+    have place : min (min n (key.booked.length - 1) + 1) (key.booked.length - 1) =
+      min (n + 1) (key.booked.length - 1) := by omega
     simp [Key.dueBy, Key.aged, bound, place]
   have room := h.room (n + 1)
   have := count_le_steps fits late n

@@ -7,8 +7,10 @@ variable {F : Type} [OrderedField F] {d : Nat} {root : F} {W : World F} {ι : Na
   {view : View F}
 
 theorem Describes.namingAll (isRoot : IsRoot d root) (h : Describes root W ι σ D) {cells : List (Nat × Nat)} {vs next}
-    (listed : ∀ cell ∈ cells, cell.2 ∈ D.deadlines ∧ cell.1 ∈ D.row cell.2) (checked : D.namingAll d cells = some (vs, next)) :
-    Variables.name (D.named.map ι) (cells.map (ι ·.1)) = (vs, next.named.map ι) ∧ Describes root W ι σ next ∧ next.span = D.span := by
+    (listed : ∀ cell ∈ cells, cell.2 ∈ D.deadlines ∧ cell.1 ∈ D.row cell.2)
+    (checked : D.namingAll d cells = some (vs, next)) :
+    Variables.name (D.named.map ι) (cells.map (ι ·.1)) = (vs, next.named.map ι) ∧ Describes root W ι σ next ∧
+      next.span = D.span := by
   induction cells generalizing D vs with
   | nil => obtain ⟨rfl, rfl⟩ := Prod.mk.inj (Option.some.inj checked); exact ⟨rfl, h, rfl⟩
   | cons cell cells ih =>
@@ -19,21 +21,26 @@ theorem Describes.namingAll (isRoot : IsRoot d root) (h : Describes root W ι σ
     have live := Draft.live_of_row due member
     obtain ⟨bound, h', span, row⟩ := h.naming (u := u) (left := left)
       (fun x isX => ⟨(h.rows _ due).2.inside _ member x isX, (h.weight live isX).2⟩) (h.weights _ live).1
-      (fun v m same real => h.unique v m u live same (same ▸ real)) fun named => h.present isRoot live (by simpa [named] using real)
-    obtain ⟨named, h'', span'⟩ := ih h' (by simpa only [Draft.deadlines, span, row] using (List.forall_mem_cons.1 listed).2) checked
+      (fun v m same real => h.unique v m u live same (same ▸ real)) fun named =>
+        h.present isRoot live (by simpa [named] using real)
+    obtain ⟨named, h'', span'⟩ :=
+      ih h' (by simpa only [Draft.deadlines, span, row] using (List.forall_mem_cons.1 listed).2) checked
     exact ⟨by simp only [List.map_cons, Variables.name, bound, named], h'', span'.trans span⟩
 
-theorem idxOf_lt {place : Nat → Nat} {xs : List Nat} (sorted : xs.Pairwise fun x y => place x < place y) {x y} (hx : x ∈ xs) (hy : y ∈ xs)
-    (ahead : place x < place y) : (xs.map some).idxOf (some x) < (xs.map some).idxOf (some y) := by
+theorem idxOf_lt {place : Nat → Nat} {xs : List Nat} (sorted : xs.Pairwise fun x y => place x < place y) {x y}
+    (hx : x ∈ xs) (hy : y ∈ xs) (ahead : place x < place y) :
+    (xs.map some).idxOf (some x) < (xs.map some).idxOf (some y) := by
   induction sorted with
   | nil => simp at hx
   | cons first _ ih => have := first x; simp only [List.map_cons, List.idxOf_cons]; grind
 
-theorem Describes.reply (isRoot : IsRoot d root) (h : Describes root W ι σ D) (shows : Shows view W D.span) {question replies}
-    (listed : D.replies d question = some replies) : ∃ answer next ι' σ', (answer, next) ∈ replies ∧
+theorem Describes.reply (isRoot : IsRoot d root) (h : Describes root W ι σ D) (shows : Shows view W D.span)
+    {question replies} (listed : D.replies d question = some replies) :
+    ∃ answer next ι' σ', (answer, next) ∈ replies ∧
       question.answer root view (D.named.map ι) = (answer, next.named.map ι') ∧ Describes root W ι' σ' next ∧
       next.span = D.span ∧ σ' 0 = σ 0 := by
-  cases question <;> simp only [Draft.replies, Option.some.injEq, Option.ite_none_right_eq_some, Option.map_eq_some_iff] at listed
+  cases question <;>
+    simp only [Draft.replies, Option.some.injEq, Option.ite_none_right_eq_some, Option.map_eq_some_iff] at listed
   case positive form =>
     subst listed
     have sign := form_pos (root := root) h.weighs form
@@ -53,8 +60,10 @@ theorem Describes.reply (isRoot : IsRoot d root) (h : Describes root W ι σ D) 
     rename_i a b isA isB
     obtain ⟨x, listedX, isX, leftX, hx⟩ := h.pending isRoot isA
     obtain ⟨y, listedY, isY, leftY, hy⟩ := h.pending isRoot isB
-    have less := fun l => idxOf_lt shows.sorted ((shows.pending x).2 hx) ((shows.pending y).2 hy) (shows.queue x y hx hy l)
-    have more := fun l => idxOf_lt shows.sorted ((shows.pending y).2 hy) ((shows.pending x).2 hx) (shows.queue y x hy hx l)
+    have less := fun l =>
+      idxOf_lt shows.sorted ((shows.pending x).2 hx) ((shows.pending y).2 hy) (shows.queue x y hx hy l)
+    have more := fun l =>
+      idxOf_lt shows.sorted ((shows.pending y).2 hy) ((shows.pending x).2 hx) (shows.queue y x hy hx l)
     simp only [Draft.item_named, listedX, listedY, Option.bind_some, isX, isY]
     split <;> simp <;> omega
   case contenders span =>
@@ -66,7 +75,8 @@ theorem Describes.reply (isRoot : IsRoot d root) (h : Describes root W ι σ D) 
     congr 2
     refine congrArg List.flatten (List.map_congr_left fun n due => ?_)
     obtain ⟨length, best⟩ := h.rows n due
-    have := best.ranked (xs := view.pending.filter (view.stepsLeft · = n)) (by simp [World.Due, shows.pending, shows.left]) (shows.sorted.filter _)
+    have := best.ranked (xs := view.pending.filter (view.stepsLeft · = n))
+      (by simp [World.Due, shows.pending, shows.left]) (shows.sorted.filter _)
     rwa [length, ← shows.weight] at this
   case find which scope =>
     obtain ⟨allowed, L, limits, rfl⟩ := listed
@@ -87,8 +97,9 @@ def Ends (root : F) (W : World F) (span : Nat) (lead : F) (leaf : Draft → Opti
   ∃ ι σ D collect memory keeps, leaf D collect memory keeps ∧ Describes root W ι σ D ∧ D.span = span ∧ σ 0 = lead ∧
     result = some ((memory, keeps.map (Variables.item (D.named.map ι))), collect.bind (Variables.item (D.named.map ι)))
 
-theorem Describes.explore (isRoot : IsRoot d root) (h : Describes root W ι σ D) (shows : Shows view W D.span) {leaf node}
-    (checked : explore d leaf node D) : Ends root W D.span (σ 0) leaf (node.run root view (D.named.map ι)) := by
+theorem Describes.explore (isRoot : IsRoot d root) (h : Describes root W ι σ D) (shows : Shows view W D.span)
+    {leaf node} (checked : explore d leaf node D) :
+    Ends root W D.span (σ 0) leaf (node.run root view (D.named.map ι)) := by
   induction node generalizing ι σ D <;>
     simp only [Span.explore, impossible_sound isRoot h.facts, Bool.false_or, Bool.false_eq_true] at checked
   case pick collect memory keeps => exact ⟨ι, σ, D, collect, memory, keeps, checked, h, rfl, rfl, rfl⟩
@@ -98,7 +109,8 @@ theorem Describes.explore (isRoot : IsRoot d root) (h : Describes root W ι σ D
     rw [← lead, ← span, Node.run, answered]
     exact ih _ h' (span ▸ shows) (List.all_eq_true.1 each _ member)
 
-theorem Describes.total (h : Describes root W ι σ D) (shows : Shows view W D.span) : 0 < D.total.value root σ ↔ view.pending ≠ [] := by
+theorem Describes.total (h : Describes root W ι σ D) (shows : Shows view W D.span) :
+    0 < D.total.value root σ ↔ view.pending ≠ [] := by
   have sum (us : List Nat) (nonneg : ∀ u ∈ us, 0 ≤ σ u) :
       0 ≤ Linear.value root σ (us.map (1, ·)) ∧ (0 < Linear.value root σ (us.map (1, ·)) ↔ ∃ u ∈ us, 0 < σ u) := by
     induction us with
@@ -125,9 +137,11 @@ theorem Describes.total (h : Describes root W ι σ D) (shows : Shows view W D.s
     exact ⟨u, ⟨_, due, inRow⟩, by have := h.beats (Draft.live_of_row due inRow) (beaten u inRow); grind⟩
 
 /-- The algorithm's step, whether or not the program is called. -/
-theorem Describes.step (isRoot : IsRoot d root) (h : Describes root W ι σ D) (shows : Shows view W D.span) (real : ∀ u ∈ D.named, ι u ≠ none)
-    {C : Certificate} {program ratio key} (checked : C.steps d program ratio key D) : (view.pending = [] → σ 0 ≤ 0) ∧
-    Ends root W D.span (σ 0) (C.leaf d ratio key) ((program.algorithm root).step (key.memory, D.named.map ι) view) := by
+theorem Describes.step (isRoot : IsRoot d root) (h : Describes root W ι σ D) (shows : Shows view W D.span)
+    (real : ∀ u ∈ D.named, ι u ≠ none) {C : Certificate} {program ratio key} (checked : C.steps d program ratio key D) :
+    (view.pending = [] → σ 0 ≤ 0) ∧
+      Ends root W D.span (σ 0) (C.leaf d ratio key)
+        ((program.algorithm root).step (key.memory, D.named.map ι) view) := by
   simp only [Certificate.steps, Bool.and_eq_true] at checked
   obtain ⟨⟨called, idle⟩, over⟩ := checked
   have total := h.total shows

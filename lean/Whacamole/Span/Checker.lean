@@ -100,11 +100,13 @@ def Draft.replies (d : Nat) (D : Draft) : Question → Option (List (Answer × D
   | .deadline v => (D.real d v).map fun var => [(.steps var.left, D)]
   | .earlier v w =>
     match D.pending d v, D.pending d w with
-    | some a, some b => some ((if a.left ≤ b.left then [(.yes, D)] else []) ++ if b.left ≤ a.left then [(.no, D)] else [])
+    | some a, some b =>
+      some ((if a.left ≤ b.left then [(.yes, D)] else []) ++ if b.left ≤ a.left then [(.no, D)] else [])
     | _, _ => some [(.yes, D), (.no, D)]
   | .contenders span =>
     if span = D.span then
-      (D.namingAll d (D.deadlines.flatMap fun left => (D.row left).map (·, left))).map fun (vs, next) => [(.found vs, next)]
+      (D.namingAll d (D.deadlines.flatMap fun left => (D.row left).map (·, left))).map fun (vs, next) =>
+        [(.found vs, next)]
     else none
 
 /-- Whether `leaf` accepts each way in which the call can end. -/
@@ -171,7 +173,8 @@ def Draft.inserted (D : Draft) (left rank : Nat) : Draft :=
     facts := .lt [] new :: ahead.getLast?.toList.map (.le new <| unknown ·) ++
       behind.head?.toList.map (fun u => .lt (unknown u) new) ++ D.facts }
 
-def Key.booking (key : Key) : Key := { key with booked := key.booked.mapIdx fun n count => if key.stage ≤ n + 1 then count + 1 else count }
+def Key.booking (key : Key) : Key :=
+  { key with booked := key.booked.mapIdx fun n count => if key.stage ≤ n + 1 then count + 1 else count }
 
 def Key.isFeasible (key : Key) : Bool := (List.range key.booked.length).all fun n => key.booked.getD n 0 ≤ n + 1
 
@@ -180,8 +183,8 @@ def Certificate.arrivals (C : Certificate) (d : Nat) (ratio : Number) (key : Key
   D.reaches d [C.target { key with stage := key.stage + 1 } D (unknown 0)] &&
     (key.stage < key.latest || (List.range (key.stage + 1)).all fun rank =>
       let after := D.inserted key.stage rank
-      after.reaches d (C.target next after (unknown 0) ::
-        if next.booking.isFeasible then [C.target next.booking after [(1, 0), (⟨ratio.denominator, 0⟩, D.size)]] else []))
+      let booked := C.target next.booking after [(1, 0), (⟨ratio.denominator, 0⟩, D.size)]
+      after.reaches d (C.target next after (unknown 0) :: if next.booking.isFeasible then [booked] else []))
 
 def Var.aged (v : Var) (pick : Nat) : Var := ⟨v.unknown, v.left - 1, v.isPending ∧ 1 < v.left ∧ v.unknown ≠ pick⟩
 
@@ -229,8 +232,9 @@ def Certificate.isClosed (C : Certificate) (d : Nat) (program : Program) (ratio 
     if S.key.stage ≤ C.span then C.arrivals d ratio S.key D else C.steps d program ratio S.key D
 
 def Certificate.suits (C : Certificate) (V : Variant) : Bool :=
-  V.base = .packets ∧ (.span C.span ∈ V.restrictions ∨ .lifespan C.span ∈ V.restrictions) ∧ 1 ≤ C.least ∧ C.least ≤ C.span ∧
-    (C.least = 1 ∨ .lifespan C.least ∈ V.restrictions) ∧ (C.isAgreeable → .agreeable ∈ V.restrictions)
+  V.base = .packets ∧ (.span C.span ∈ V.restrictions ∨ .lifespan C.span ∈ V.restrictions) ∧
+    1 ≤ C.least ∧ C.least ≤ C.span ∧ (C.least = 1 ∨ .lifespan C.least ∈ V.restrictions) ∧
+    (C.isAgreeable → .agreeable ∈ V.restrictions)
 
 def check (d : Nat) (program : Program) (V : Variant) (C : Certificate) (ratio : Number) : Bool :=
   let start : Draft := ⟨C.span, (List.replicate · 1), [], [.le (unknown 1) [], .le [] (unknown 1)]⟩

@@ -11,7 +11,8 @@ def Beats (weight : Nat → F) (place : Nat → Nat) (a b : Option Nat) : Prop :
   ∀ y, b = some y → ∃ x, a = some x ∧ (weight y < weight x ∨ weight y = weight x ∧ place x < place y)
 
 /-- `ι` gives the packet of each unknown. -/
-structure Best (weight : Nat → F) (place : Nat → Nat) (ι : Nat → Option Nat) (S : Nat → Prop) (row : List Nat) : Prop where
+structure Best (weight : Nat → F) (place : Nat → Nat) (ι : Nat → Option Nat) (S : Nat → Prop) (row : List Nat) :
+    Prop where
   sorted : row.Pairwise fun u v => Beats weight place (ι u) (ι v)
   inside : ∀ u ∈ row, ∀ x, ι u = some x → S x
   outside : ∀ y, S y → (∃ u ∈ row, ι u = some y) ∨ ∀ u ∈ row, Beats weight place (ι u) (some y)
@@ -34,7 +35,8 @@ theorem Best.congr {weight' : Nat → F} {ι' f} {row' : List Nat} (h : Best wei
       Beats weight' place (ι' u) b := fun y isY => by
     obtain ⟨x, isX, better⟩ := old y isY
     exact ⟨x, same u member ▸ isX, by rwa [weights y (real y isY), weights x (inside u member x isX)]⟩
-  refine ⟨(List.pairwise_map.1 h.sorted).imp_of_mem fun a b old => same _ b ▸ beats a (inside _ b) old, by grind, fun y member => ?_⟩
+  refine ⟨(List.pairwise_map.1 h.sorted).imp_of_mem fun a b old => same _ b ▸ beats a (inside _ b) old, by grind,
+    fun y member => ?_⟩
   rcases h.outside y ((members y).1 member) with found | beaten
   · exact .inl (by grind)
   · exact .inr fun u inRow => beats inRow (by grind) (beaten _ (List.mem_map_of_mem inRow))
@@ -48,7 +50,8 @@ theorem Best.take (h : Best weight place ι S row) (n : Nat) : Best weight place
 
 theorem Best.erase (h : Best weight place ι S row) {pick} (unique : ∀ u ∈ row, ι u = ι pick → ι u ≠ none → u = pick) :
     Best weight place ι (fun x => S x ∧ ι pick ≠ some x) (row.erase pick) := by
-  refine ⟨h.sorted.sublist List.erase_sublist, fun u member x isX => ⟨h.inside u (List.mem_of_mem_erase member) x isX, ?_⟩,
+  refine ⟨h.sorted.sublist List.erase_sublist, fun u member x isX =>
+    ⟨h.inside u (List.mem_of_mem_erase member) x isX, ?_⟩,
     fun y ⟨member, other⟩ => ?_⟩
   · intro same
     obtain rfl := unique u (List.mem_of_mem_erase member) (by grind) (by grind)
@@ -77,8 +80,8 @@ theorem Best.insert {ahead behind new x} (h : Best weight place ι S (ahead ++ b
       exact .inr (by grind)
   · exact .inl ⟨new, by simp, isNew⟩
 
-theorem heaviest_beats {xs : List Nat} {x} (sorted : xs.Pairwise fun x y => place x < place y) (found : heaviest weight xs = some x) :
-    x ∈ xs ∧ ∀ y ∈ xs, y ≠ x → Beats weight place (some x) (some y) := by
+theorem heaviest_beats {xs : List Nat} {x} (sorted : xs.Pairwise fun x y => place x < place y)
+    (found : heaviest weight xs = some x) : x ∈ xs ∧ ∀ y ∈ xs, y ≠ x → Beats weight place (some x) (some y) := by
   obtain ⟨ahead, behind, rfl, lighter, notHeavier⟩ := heaviest_eq_some found
   have later := (List.pairwise_cons.1 (List.pairwise_append.1 sorted).2.1).1
   refine ⟨by simp, fun y member other => ?_⟩

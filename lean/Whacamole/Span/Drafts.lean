@@ -30,7 +30,8 @@ structure Describes (root : F) (W : World F) (ι : Nat → Option Nat) (σ : Nat
 
 variable {W : World F} {ι : Nat → Option Nat} {σ : Nat → F} {D : Draft}
 
-theorem Draft.mem_deadlines {n} : n ∈ D.deadlines ↔ 1 ≤ n ∧ n ≤ D.span := by simp [Draft.deadlines, List.mem_range'_1]; omega
+theorem Draft.mem_deadlines {n} : n ∈ D.deadlines ↔ 1 ≤ n ∧ n ≤ D.span := by
+  simp [Draft.deadlines, List.mem_range'_1]; omega
 
 theorem Draft.mem_live {u} : u ∈ D.live ↔ u = 1 ∨ (∃ n ∈ D.deadlines, u ∈ D.row n) ∨ ∃ v ∈ D.vars, v.unknown = u := by
   simp [Draft.live, Draft.contenders, Draft.named]
@@ -38,22 +39,27 @@ theorem Draft.mem_live {u} : u ∈ D.live ↔ u = 1 ∨ (∃ n ∈ D.deadlines, 
 theorem Draft.live_of_row {n u} (due : n ∈ D.deadlines) (member : u ∈ D.row n) : u ∈ D.live :=
   Draft.mem_live.2 (.inr (.inl ⟨n, due, member⟩))
 
-theorem Draft.live_of_var {v} (member : v ∈ D.vars) : v.unknown ∈ D.live := Draft.mem_live.2 (.inr (.inr ⟨v, member, rfl⟩))
+theorem Draft.live_of_var {v} (member : v ∈ D.vars) : v.unknown ∈ D.live :=
+  Draft.mem_live.2 (.inr (.inr ⟨v, member, rfl⟩))
 
 theorem Draft.live_of_named {u} (member : u ∈ D.named) : u ∈ D.live := .tail _ (List.mem_append_right _ member)
 
-theorem Draft.lt_size {u} (member : u ∈ D.live) : u < D.size := Nat.lt_succ_of_le (le_foldr_max (List.mem_append_left _ member))
+theorem Draft.lt_size {u} (member : u ∈ D.live) : u < D.size :=
+  Nat.lt_succ_of_le (le_foldr_max (List.mem_append_left _ member))
 
-theorem Draft.item_named (ι : Nat → Option Nat) (v : Nat) : Variables.item (D.named.map ι) v = D.vars[v]?.bind (ι ·.unknown) := by
+theorem Draft.item_named (ι : Nat → Option Nat) (v : Nat) :
+    Variables.item (D.named.map ι) v = D.vars[v]?.bind (ι ·.unknown) := by
   simp only [Variables.item, Draft.named, List.getD_eq_getElem?_getD, List.getElem?_map]
   cases D.vars[v]? <;> rfl
 
 namespace Describes
 
-theorem assume (h : Describes root W ι σ D) {facts : Cone} (hold : facts.Holds root σ) : Describes root W ι σ (D.assume facts) :=
+theorem assume (h : Describes root W ι σ D) {facts : Cone} (hold : facts.Holds root σ) :
+    Describes root W ι σ (D.assume facts) :=
   { h with facts := (Cone.holds_append ..).2 ⟨hold, h.facts⟩ }
 
-theorem weight (h : Describes root W ι σ D) {u x} (live : u ∈ D.live) (isX : ι u = some x) : σ u = W.weight x ∧ 0 < W.weight x := by
+theorem weight (h : Describes root W ι σ D) {u x} (live : u ∈ D.live) (isX : ι u = some x) :
+    σ u = W.weight x ∧ 0 < W.weight x := by
   simpa [isX] using h.weights u live
 
 theorem missing (h : Describes root W ι σ D) {u} (live : u ∈ D.live) (none : ι u = none) : σ u = 0 := by
@@ -73,10 +79,12 @@ theorem weighs (h : Describes root W ι σ D) : (D.named.map ι).map (·.elim 0 
   rw [List.map_map]
   exact List.map_congr_left fun u member => (h.weights u (Draft.live_of_named member)).1.symm
 
-theorem positive (isRoot : IsRoot d root) (h : Describes root W ι σ D) {sum} (checked : D.isPositive d sum) : 0 < sum.value root σ :=
+theorem positive (isRoot : IsRoot d root) (h : Describes root W ι σ D) {sum} (checked : D.isPositive d sum) :
+    0 < sum.value root σ :=
   Lean.Grind.LinearOrder.lt_of_not_le (by simpa using not_of_impossible isRoot checked h.facts)
 
-theorem present (isRoot : IsRoot d root) (h : Describes root W ι σ D) {u} (live : u ∈ D.live) (checked : D.isPositive d (unknown u)) :
+theorem present (isRoot : IsRoot d root) (h : Describes root W ι σ D) {u} (live : u ∈ D.live)
+    (checked : D.isPositive d (unknown u)) :
     ι u ≠ none := fun none => by
   have := h.positive isRoot checked
   rw [Linear.value_unknown, h.missing live none] at this; grind
@@ -98,29 +106,34 @@ theorem pending (isRoot : IsRoot d root) (h : Describes root W ι σ D) {v var} 
 theorem congr {ι' σ'} (h : Describes root W ι σ D) (packets : ∀ u < D.size, ι' u = ι u)
     (values : ∀ u < D.size, σ' u = σ u) : Describes root W ι' σ' D := by
   have packets (u) (live : u ∈ D.live) := packets u (Draft.lt_size live)
-  refine ⟨packets 1 (.head _) ▸ h.blank, fun u live => ?_, fun u a v b => ?_, fun n due => ⟨(h.rows n due).1, ?_⟩, fun v member => ?_,
+  refine ⟨packets 1 (.head _) ▸ h.blank, fun u live => ?_, fun u a v b => ?_, fun n due => ⟨(h.rows n due).1, ?_⟩,
+    fun v member => ?_,
     fun fact member => ?_⟩
   · rw [packets u live, values u (Draft.lt_size live)]; exact h.weights u live
   · rw [packets u a, packets v b]; exact h.unique u a v b
-  · exact Best.congr (f := id) (by simpa using (h.rows n due).2) (fun u m => packets u (Draft.live_of_row due m)) (fun _ => .rfl) fun _ _ => rfl
+  · exact Best.congr (f := id) (by simpa using (h.rows n due).2) (fun u m => packets u (Draft.live_of_row due m))
+      (fun _ => .rfl) fun _ _ => rfl
   · rw [Var.Holds, packets _ (Draft.live_of_var member)]; exact h.vars v member
   · have same : fact.form.value root σ' = fact.form.value root σ := Linear.value_congr fun term inForm =>
-      values _ (Nat.lt_succ_of_le (le_foldr_max (List.mem_append_right _ (List.mem_flatMap.2 ⟨fact, member, List.mem_map_of_mem inForm⟩))))
+      values _ (Nat.lt_succ_of_le
+        (le_foldr_max (List.mem_append_right _ (List.mem_flatMap.2 ⟨fact, member, List.mem_map_of_mem inForm⟩))))
     simpa only [Fact.Holds, same] using h.facts fact member
 
 /-- The next free unknown may stand for any packet. -/
 theorem extend (h : Describes root W ι σ D) (x : Nat) (w : F) : ∃ ι' σ', Describes root W ι' σ' D ∧
     ι' D.size = some x ∧ σ' D.size = w ∧ σ' 0 = σ 0 ∧ ∀ u ∈ D.live, ι' u = ι u :=
-  ⟨fun u => if u < D.size then ι u else x, fun u => if u < D.size then σ u else w, h.congr (fun _ less => if_pos less) (fun _ less => if_pos less),
+  ⟨fun u => if u < D.size then ι u else x, fun u => if u < D.size then σ u else w,
+    h.congr (fun _ less => if_pos less) (fun _ less => if_pos less),
     by simp, by simp, if_pos (Nat.succ_pos _), fun _ live => if_pos (Draft.lt_size live)⟩
 
-theorem beats (h : Describes root W ι σ D) {u x} (live : u ∈ D.live) (better : Beats W.weight W.place (ι u) (some x)) : W.weight x ≤ σ u := by
+theorem beats (h : Describes root W ι σ D) {u x} (live : u ∈ D.live) (better : Beats W.weight W.place (ι u) (some x)) :
+    W.weight x ≤ σ u := by
   obtain ⟨y, isY, _⟩ := better x rfl
   have := (h.weight live isY).1
   grind
 
-theorem below (h : Describes root W ι σ D) {n u x} (due : n ∈ D.deadlines) (pending : W.Due n x) (weight : σ u = W.weight x)
-    (outside : ∀ v ∈ D.row n, ι v ≠ some x) : (D.below u n).Holds root σ := by
+theorem below (h : Describes root W ι σ D) {n u x} (due : n ∈ D.deadlines) (pending : W.Due n x)
+    (weight : σ u = W.weight x) (outside : ∀ v ∈ D.row n, ι v ≠ some x) : (D.below u n).Holds root σ := by
   simp only [Draft.below, Cone.holds_map, Option.mem_toList, Fact.holds_le, Linear.value_unknown, weight]
   intro v last
   have member := List.mem_of_getLast? last
@@ -135,7 +148,8 @@ theorem given (h : Describes root W ι σ D) (real : ∀ u ∈ D.named, ι u ≠
   simp only [Draft.given, List.cons_append, Cone.holds_cons, Cone.holds_append, Cone.holds_map]
   refine ⟨by simp [zero], by simp [zero], ⟨fun fact member => ?_, fun u member => ?_⟩, fun fact member => ?_⟩
   · obtain ⟨n, due, member⟩ := List.mem_flatMap.1 member
-    have chain (row : List Nat) (sorted : row.Pairwise fun u v => σ v ≤ σ u) (nonneg : ∀ u ∈ row, 0 ≤ σ u) : (falling row).Holds root σ := by
+    have chain (row : List Nat) (sorted : row.Pairwise fun u v => σ v ≤ σ u) (nonneg : ∀ u ∈ row, 0 ≤ σ u) :
+        (falling row).Holds root σ := by
       induction sorted with
       | nil => simp [falling]
       | @cons u rest first _ ih => exact (Cone.holds_cons ..).2 ⟨by cases rest <;> simp_all, ih (by grind)⟩
@@ -147,7 +161,8 @@ theorem given (h : Describes root W ι σ D) (real : ∀ u ∈ D.named, ι u ≠
     obtain ⟨n, due, _, ⟨v, ⟨inVars, pending, left, outside⟩, rfl⟩, member⟩ := member
     obtain ⟨x, isX⟩ := Option.ne_none_iff_exists'.1 (real _ (List.mem_map_of_mem inVars))
     have own := h.vars v inVars x isX
-    refine h.below due ⟨own.2.2 pending, own.1.trans left⟩ (h.weight (Draft.live_of_var inVars) isX).1 (fun u inRow same => ?_) fact member
+    refine h.below due ⟨own.2.2 pending, own.1.trans left⟩ (h.weight (Draft.live_of_var inVars) isX).1
+      (fun u inRow same => ?_) fact member
     exact outside (h.unique u (Draft.live_of_row due inRow) _ (Draft.live_of_var inVars) (by grind) (by grind) ▸ inRow)
 
 end Describes

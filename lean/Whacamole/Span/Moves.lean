@@ -3,7 +3,8 @@ import Whacamole.Span.Drafts
 /-! An arrival, a step and the change to a state's own unknowns each keep a draft a true description. -/
 
 namespace Whacamole.Span
-variable {F : Type} [OrderedField F] {d : Nat} {root : F} {W W' : World F} {ι : Nat → Option Nat} {σ : Nat → F} {D : Draft}
+variable {F : Type} [OrderedField F] {d : Nat} {root : F} {W W' : World F} {ι : Nat → Option Nat} {σ : Nat → F}
+    {D : Draft}
   {C : Certificate}
 
 /-- A point of a listed cone describes the situation. -/
@@ -11,8 +12,8 @@ def Listed (root : F) (C : Certificate) (key : Key) (W : World F) (vars : Variab
   ∃ S ∈ C.states, ∃ cone ∈ S.cones, ∃ ι σ, S.key = key ∧ Describes root W ι σ (S.shape C.span) ∧ cone.Holds root σ ∧
     (S.shape C.span).named.map ι = vars ∧ σ 0 = lead
 
-theorem Describes.matched (h : Describes root W ι σ D) {shape : Draft} (alike : shape.matches D) (span : shape.span = D.span)
-    (bare : shape.facts = []) {σ'} (values : ∀ u ≠ 0, σ' u = σ (shape.renaming D u)) :
+theorem Describes.matched (h : Describes root W ι σ D) {shape : Draft} (alike : shape.matches D)
+    (span : shape.span = D.span) (bare : shape.facts = []) {σ'} (values : ∀ u ≠ 0, σ' u = σ (shape.renaming D u)) :
     Describes root W (ι ∘ shape.renaming D) σ' shape ∧ shape.named.map (ι ∘ shape.renaming D) = D.named.map ι := by
   have blank : shape.renaming D 1 = 1 := by simp [Draft.renaming, Draft.live]
   replace alike := of_decide_eq_true alike
@@ -25,10 +26,12 @@ theorem Describes.matched (h : Describes root W ι σ D) {shape : Draft} (alike 
     · rw [blank]; exact .head _
     · exact Draft.live_of_row (deadlines ▸ due) (rows n due ▸ List.mem_map_of_mem member)
     · exact Draft.live_of_var (v := { v with unknown := f v.unknown }) (vars ▸ List.mem_map_of_mem inVars)
-  refine ⟨⟨by simp [blank, h.blank], fun u member => ?_, fun u a v b same real => ?_, fun n due => ?_, fun v member => ?_, by simp [bare]⟩,
+  refine ⟨⟨by simp [blank, h.blank], fun u member => ?_, fun u a v b same real => ?_, fun n due => ?_, fun v member =>
+    ?_, by simp [bare]⟩,
     by simp [Draft.named, ← vars]⟩
   · exact values u (by grind) ▸ h.weights _ (live u member)
-  · exact (injective u a v b (h.unique _ (live u a) _ (live v b) same real)).resolve_right fun one => real (by simp [one, h.blank])
+  · exact (injective u a v b (h.unique _ (live u a) _ (live v b) same real)).resolve_right fun one =>
+      real (by simp [one, h.blank])
   · obtain ⟨length, best⟩ := rows n due ▸ h.rows n (deadlines ▸ due)
     exact ⟨by simpa using length, best.congr (fun _ _ => rfl) (fun _ => .rfl) fun _ _ => rfl⟩
   · exact h.vars { v with unknown := f v.unknown } (vars ▸ List.mem_map_of_mem member)
@@ -49,8 +52,8 @@ theorem Describes.listed (h : Describes root W ι σ D) (span : D.span = C.span)
     fun u other => by simp [Target.point, other]
   exact ⟨S, List.mem_of_find?_eq_some found, cone, listed, _, _, alike.1, h', holds, named, rfl⟩
 
-theorem Describes.reaches (isRoot : IsRoot d root) (h : Describes root W ι σ D) (span : D.span = C.span) {targets key lead}
-    (checked : D.reaches d targets) (member : C.target key D lead ∈ targets) :
+theorem Describes.reaches (isRoot : IsRoot d root) (h : Describes root W ι σ D) (span : D.span = C.span)
+    {targets key lead} (checked : D.reaches d targets) (member : C.target key D lead ∈ targets) :
     Listed root C key W (D.named.map ι) (lead.value root σ) := by
   rw [Draft.reaches, impossible_sound isRoot h.facts] at checked
   exact h.listed span (covers_sound isRoot checked h.facts member)
@@ -74,7 +77,8 @@ theorem exists_rank {row : List Nat} (sorted : row.Pairwise fun u v => σ v ≤ 
       exact ⟨rank + 1, by simpa, by simpa [enough], by simpa⟩
     · exact ⟨0, by simp, by simp, by simp only [List.drop_zero]; grind⟩
 
-theorem Describes.inserted (h : Describes root W ι σ D) {x left} (arrival : Arrival W W' x left) (due : left ∈ D.deadlines) :
+theorem Describes.inserted (h : Describes root W ι σ D) {x left} (arrival : Arrival W W' x left)
+    (due : left ∈ D.deadlines) :
     ∃ rank ≤ left, ∃ ι' σ', Describes root W' ι' σ' (D.inserted left rank) ∧ σ' D.size = W'.weight x ∧ σ' 0 = σ 0 ∧
       D.named.map ι' = D.named.map ι := by
   obtain ⟨ι', σ', h, isX, weight, lead, same⟩ := h.extend x (W'.weight x)
@@ -128,9 +132,11 @@ theorem Describes.inserted (h : Describes root W ι σ D) {x left} (arrival : Ar
     · exact fun u member y isY => ⟨x, rfl, .inl ((cell (List.mem_of_mem_drop member) isY).1 ▸ below u member)⟩
   · have := others y (old (Draft.live_of_var member) isY)
     rw [this.2.1, this.2.2]; exact h.vars v member y isY
-  · simp only [Draft.inserted, List.cons_append, Cone.holds_cons, Cone.holds_append, Cone.holds_map, Fact.holds_le, Fact.holds_lt,
+  · simp only [Draft.inserted, List.cons_append, Cone.holds_cons, Cone.holds_append, Cone.holds_map, Fact.holds_le,
+      Fact.holds_lt,
       Linear.value_unknown, Linear.value_nil, weight, Option.mem_toList]
-    exact ⟨arrival.positive, ⟨fun u last => above u (List.mem_of_getLast? last), fun u first => below u (List.mem_of_head? first)⟩, h.facts⟩
+    exact ⟨arrival.positive,
+      ⟨fun u last => above u (List.mem_of_getLast? last), fun u first => below u (List.mem_of_head? first)⟩, h.facts⟩
 
 def World.aged (W : World F) (pick : Option Nat) : World F :=
   { W with left := fun x => W.left x - 1, pending := fun x => W.pending x ∧ 1 < W.left x ∧ pick ≠ some x }
@@ -151,7 +157,8 @@ theorem Describes.aged (h : Describes root W ι σ D) {pick} (picked : pick ∈ 
       · exact (List.eq_of_mem_replicate member) ▸ .head _
     · obtain ⟨old, listed, rfl⟩ := vars v inVars
       exact Draft.live_of_var (v := old) listed
-  refine ⟨h.blank, fun u m => h.weights u (live u m), fun u a v b => h.unique u (live u a) v (live v b), fun n due => ?_,
+  refine ⟨h.blank, fun u m => h.weights u (live u m), fun u a v b => h.unique u (live u a) v (live v b), fun n due =>
+    ?_,
     fun v member x isX => ?_, h.facts⟩
   · have due : 1 ≤ n ∧ n ≤ D.span := Draft.mem_deadlines.1 due
     simp only [Draft.aged]
@@ -160,7 +167,8 @@ theorem Describes.aged (h : Describes root W ι σ D) {pick} (picked : pick ∈ 
       obtain ⟨length, best⟩ := h.rows _ (next less)
       have best := (best.erase fun u m => h.unique u (Draft.live_of_row (next less) m) pick picked).take n
       exact ⟨by simp only [List.length_take, List.length_erase]; split <;> omega,
-        Best.congr (f := id) (by rw [List.map_id]; exact best) (fun _ _ => rfl) (by simp only [World.Due, World.aged]; grind) fun _ _ => rfl⟩
+        Best.congr (f := id) (by rw [List.map_id]; exact best) (fun _ _ =>
+          rfl) (by simp only [World.Due, World.aged]; grind) fun _ _ => rfl⟩
     next =>
       refine ⟨by simp, by simp [Beats, h.blank], by simp [h.blank], fun y ⟨pending, left⟩ => ?_⟩
       have := short y pending.1

@@ -6,13 +6,15 @@ import Whacamole.Span.Moves
 
 namespace Whacamole.Span
 open Classical
-variable {F : Type} [OrderedField F] {d : Nat} {root : F} {I : Instance F} {V : Variant} {C : Certificate} {program : Program}
+variable {F : Type} [OrderedField F] {d : Nat} {root : F} {I : Instance F} {V : Variant} {C : Certificate}
+    {program : Program}
   {ratio : Number} {opt : F} {t k : Nat} {key : Key} {vars : Variables} {collected : List Nat}
 
 /-- What the variant says of an instance. -/
 structure Suited (I : Instance F) (C : Certificate) : Prop where
   least : 1 ≤ C.least ∧ C.least ≤ C.span
-  proper : ∀ x ∈ I.items, 0 < I.weight x ∧ 1 ≤ I.first x ∧ I.first x + C.least ≤ I.last x + 1 ∧ I.last x < I.first x + C.span
+  proper : ∀ x ∈ I.items, 0 < I.weight x ∧ 1 ≤ I.first x ∧ I.first x + C.least ≤ I.last x + 1 ∧
+    I.last x < I.first x + C.span
   sorted : I.items.Pairwise fun x y => I.items.idxOf x < I.items.idxOf y
   order : ∀ x ∈ I.items, ∀ y ∈ I.items, x = y ∨ I.items.idxOf x ≠ I.items.idxOf y ∧ (I.items.idxOf x < I.items.idxOf y →
     I.last x ≤ I.last y ∧ (I.last x = I.last y ∨ C.isAgreeable → I.first x ≤ I.first y))
@@ -20,7 +22,8 @@ structure Suited (I : Instance F) (C : Certificate) : Prop where
 theorem suited (legal : V.Admits I) (suits : C.suits V) : Suited I C := by
   obtain ⟨base, span, least, most, lifespan, agreeable⟩ := decide_eq_true_iff.1 suits
   have place {i} (bound : i < I.items.length) : I.items.idxOf I.items[i] = i := legal.distinct.idxOf_getElem i bound
-  refine ⟨⟨least, most⟩, fun x member => ?_, List.pairwise_iff_getElem.2 fun i j a b less => by rwa [place, place], fun x hx y hy => ?_⟩
+  refine ⟨⟨least, most⟩, fun x member => ?_, List.pairwise_iff_getElem.2 fun i j a b less => by rwa [place, place],
+    fun x hx y hy => ?_⟩
   · have own := legal.proper x member
     refine ⟨own.1, own.2.1, ?_, ?_⟩
     · rcases lifespan with one | listed
@@ -52,9 +55,11 @@ noncomputable def world (I : Instance F) (t : Nat) (seen : Nat → Prop) (collec
   place := (I.items.idxOf ·)
 
 /-- `opt` is the weight of the adversary's whole schedule, and `wanted` is what is still to come of it. -/
-structure Reached (root : F) (C : Certificate) (ratio : Number) (I : Instance F) (opt : F) (t : Nat) (seen : Nat → Prop) (key : Key)
+structure Reached (root : F) (C : Certificate) (ratio : Number) (I : Instance F) (opt : F) (t : Nat) (seen : Nat → Prop)
+    (key : Key)
     (vars : Variables) (collected : List Nat) : Prop where
-  listed : ∃ wanted, Listed root C key (world I t seen collected) vars ((Whole.mk ratio.denominator 0).value root * (opt - I.total wanted) -
+  listed : ∃ wanted, Listed root C key (world I t seen collected) vars
+    ((Whole.mk ratio.denominator 0).value root * (opt - I.total wanted) -
       (ratio.times ratio.denominator).value root * I.total collected) ∧
     I.Fits 1 wanted ∧ (∀ x ∈ wanted, ¬seen x) ∧ HasRoom I C.span t key wanted
   real : none ∉ vars
@@ -67,7 +72,8 @@ theorem Listed.checked {W : World F} {lead} (h : Listed root C key W vars lead) 
     ∃ D ι σ, Describes root W ι σ D ∧ D.span = C.span ∧ D.named.map ι = vars ∧ σ 0 = lead ∧
       if key.stage ≤ C.span then C.arrivals d ratio key D else C.steps d program ratio key D := by
   obtain ⟨S, member, cone, listed, ι, σ, rfl, h, holds, rfl, rfl⟩ := h
-  exact ⟨_, ι, σ, h.assume ((Cone.holds_append ..).2 ⟨h.given (by grind), holds⟩), rfl, rfl, rfl, List.all_eq_true.1 (closed S member) cone listed⟩
+  exact ⟨_, ι, σ, h.assume ((Cone.holds_append ..).2 ⟨h.given (by grind), holds⟩), rfl, rfl, rfl,
+    List.all_eq_true.1 (closed S member) cone listed⟩
 
 theorem mem_items {wanted x} (fits : I.Fits 1 wanted) (member : x ∈ wanted) : x ∈ I.items := by
   obtain ⟨-, _, -, active⟩ := fits
@@ -77,7 +83,8 @@ variable (isRoot : IsRoot d root) (suits : Suited I C) (closed : ∀ S ∈ C.sta
 include isRoot closed
 
 /-- Stages pass in which nothing arrives. -/
-theorem Reached.onward {seen} (h : Reached root C ratio I opt t seen key vars collected) (n : Nat) (bound : key.stage + n ≤ C.span + 1)
+theorem Reached.onward {seen} (h : Reached root C ratio I opt t seen key vars collected) (n : Nat)
+    (bound : key.stage + n ≤ C.span + 1)
     (quiet : ∀ y ∈ I.items, ¬seen y → I.first y = t → t + (key.stage + n) ≤ I.last y + 1) :
     Reached root C ratio I opt t seen { key with stage := key.stage + n } vars collected := by
   induction n with
@@ -103,7 +110,8 @@ theorem Reached.arrival (h : Reached root C ratio I opt t (Seen I t k) key vars 
   have seen (y) : Seen I t (k + 1) y ↔ Seen I t k y ∨ y = x := by
     have := suits.order x member y; simp only [Seen]; grind only
   have arrival : Arrival (world I t (Seen I t k) collected) (world I t (Seen I t (k + 1)) collected) x key.stage := by
-    refine ⟨rfl, fun y other => by simp [world, seen, other], by simp [world, unseen], ?_, by simp [world, seen, own.1], ?_⟩
+    refine ⟨rfl, fun y other => by simp [world, seen, other], by simp [world, unseen], ?_, by simp [world, seen, own.1],
+      ?_⟩
     · simp only [World.Due, world, seen, or_true, if_true, true_and]
       exact ⟨⟨by omega, mt (h.shown x) unseen⟩, by omega⟩
     · rintro y ⟨⟨old, _, -⟩, same⟩
@@ -113,8 +121,10 @@ theorem Reached.arrival (h : Reached root C ratio I opt t (Seen I t k) key vars 
   obtain ⟨wanted, listed, fits, later, room⟩ := h.listed
   obtain ⟨D, ι, σ, described, span, named, lead, checked⟩ := listed.checked h.real closed
   rw [if_pos due.2] at checked
-  simp only [Certificate.arrivals, Bool.and_eq_true, Bool.or_eq_true, decide_eq_true_iff, List.all_eq_true, List.mem_range] at checked
-  obtain ⟨rank, bound, ι', σ', after, weight, lead', named'⟩ := described.inserted arrival (Draft.mem_deadlines.2 (span ▸ due))
+  simp only [Certificate.arrivals, Bool.and_eq_true, Bool.or_eq_true, decide_eq_true_iff, List.all_eq_true,
+    List.mem_range] at checked
+  obtain ⟨rank, bound, ι', σ', after, weight, lead', named'⟩ :=
+    described.inserted arrival (Draft.mem_deadlines.2 (span ▸ due))
   have checked := checked.2.resolve_left (by have := (h.coming x member unseen).1; omega) rank (by omega)
   have kept : (D.inserted key.stage rank).named.map ι' = vars := named'.trans named
   have shown (y) (m : y ∈ collected) := (seen y).2 (.inl (h.shown y m))
@@ -124,14 +134,18 @@ theorem Reached.arrival (h : Reached root C ratio I opt t (Seen I t k) key vars 
     simp only [Seen] at unseen
     grind only
   by_cases books : x ∈ wanted
-  · have room : HasRoom I C.span t (Key.booking { key with latest := if C.isAgreeable then key.stage else 0 }) (wanted.erase x) :=
-      HasRoom.booking (key := { key with latest := if C.isAgreeable then key.stage else 0 }) ⟨room.1, room.2⟩ books left due
+  · have room :
+      HasRoom I C.span t (Key.booking { key with latest := if C.isAgreeable then key.stage else 0 }) (wanted.erase x) :=
+      HasRoom.booking (key := { key with latest := if C.isAgreeable then key.stage else 0 }) ⟨room.1,
+        room.2⟩ books left due
     rw [if_pos room.isFeasible] at checked
     have next := after.reaches isRoot span checked (.tail _ (.head _))
-    refine ⟨_, ?_, ⟨wanted.erase x, ?_, fits.sublist List.erase_sublist, fun y m => ?_, room⟩, h.real, shown, h.stage, coming⟩
+    refine ⟨_, ?_, ⟨wanted.erase x, ?_, fits.sublist List.erase_sublist, fun y m => ?_, room⟩, h.real, shown, h.stage,
+      coming⟩
     · rfl
     · refine cast (congr (congrArg _ kept) ?_) next
-      simp only [Linear.value_cons, Linear.value_nil, Whole.value_one, weight, lead', lead, world, seen, or_true, if_true, I.total_erase books]
+      simp only [Linear.value_cons, Linear.value_nil, Whole.value_one, weight, lead', lead, world, seen, or_true,
+        if_true, I.total_erase books]
       grind only
     · have := fits.1.mem_erase_iff.1 m; simp [seen, this.1, later y this.2]
   · have next := after.reaches isRoot span checked (.head _)
@@ -139,8 +153,9 @@ theorem Reached.arrival (h : Reached root C ratio I opt t (Seen I t k) key vars 
     exact ⟨{ key with latest := if C.isAgreeable then key.stage else 0 }, rfl,
       ⟨wanted, next, fits, fun y m => by simp only [seen]; grind, room.1, room.2⟩, h.real, shown, h.stage, coming⟩
 
-theorem Reached.arrivals (h : Reached root C ratio I opt t (Seen I t 0) key vars collected) : ∃ next, next.memory = key.memory ∧
-    C.span < next.stage ∧ Reached root C ratio I opt t (fun x => x ∈ I.items ∧ I.first x ≤ t) next vars collected := by
+theorem Reached.arrivals (h : Reached root C ratio I opt t (Seen I t 0) key vars collected) :
+    ∃ next, next.memory = key.memory ∧ C.span < next.stage ∧
+      Reached root C ratio I opt t (fun x => x ∈ I.items ∧ I.first x ≤ t) next vars collected := by
   have each (k) : ∃ next, next.memory = key.memory ∧ Reached root C ratio I opt t (Seen I t k) next vars collected := by
     induction k with
     | zero => exact ⟨key, rfl, h⟩
@@ -161,8 +176,10 @@ theorem Reached.arrivals (h : Reached root C ratio I opt t (Seen I t 0) key vars
     h.onward isRoot closed (C.span + 1 - next.stage) (by have := h.stage; omega) (by grind)⟩
 
 omit isRoot closed in
-theorem shows (base : V.base = .packets) : Shows (V.view I t collected) (world I t (fun x => x ∈ I.items ∧ I.first x ≤ t) collected) C.span := by
-  refine ⟨by funext; simp only [Variant.view, world]; congr, by funext; simp only [Variant.view, world, base, and_true]; congr,
+theorem shows (base : V.base = .packets) :
+    Shows (V.view I t collected) (world I t (fun x => x ∈ I.items ∧ I.first x ≤ t) collected) C.span := by
+  refine ⟨by funext; simp only [Variant.view, world]; congr,
+    by funext; simp only [Variant.view, world, base, and_true]; congr,
     by simp [Variant.view, world, Instance.mem_active, and_assoc], (suits.sorted.filter _).filter _, ?_, ?_⟩
   · rintro x ⟨seen, _, -⟩
     have := suits.proper x seen.1
@@ -173,8 +190,10 @@ theorem shows (base : V.base = .packets) : Shows (V.view I t collected) (world I
     simp only [world, hx, hy, and_self, if_true]
     grind only
 
-theorem Reached.step (base : V.base = .packets) (h : Reached root C ratio I opt t (fun x => x ∈ I.items ∧ I.first x ≤ t) key vars collected)
-    (ready : C.span < key.stage) : (I.steps < t → opt ≤ ratio.value root * I.total collected) ∧ ∃ next vars' pick,
+theorem Reached.step (base : V.base = .packets)
+    (h : Reached root C ratio I opt t (fun x => x ∈ I.items ∧ I.first x ≤ t) key vars collected)
+    (ready : C.span < key.stage) :
+    (I.steps < t → opt ≤ ratio.value root * I.total collected) ∧ ∃ next vars' pick,
       (program.algorithm root).step (key.memory, vars) (V.view I t collected) = some ((next.memory, vars'), pick) ∧
       (∀ x ∈ pick, x ∈ (V.view I t collected).pending) ∧
       Reached root C ratio I opt (t + 1) (Seen I (t + 1) 0) next vars' (pick.toList ++ collected) := by
@@ -196,7 +215,8 @@ theorem Reached.step (base : V.base = .packets) (h : Reached root C ratio I opt 
     exact within_ratio ratio (by rw [lead, Instance.total_nil] at behind; grind only)
   simp only [Certificate.leaf, Bool.and_eq_true, List.all_eq_true, Option.all_eq_true, Option.any_eq_true] at leaf
   obtain ⟨⟨real, allowed⟩, covered⟩ := leaf
-  obtain ⟨live, picked, pending⟩ : D.picked collect ∈ D.live ∧ collect.bind (Variables.item (D.named.map ι')) = ι' (D.picked collect) ∧
+  obtain ⟨live, picked, pending⟩ : D.picked collect ∈ D.live ∧ collect.bind (Variables.item (D.named.map ι')) =
+    ι' (D.picked collect) ∧
       ∀ x, ι' (D.picked collect) = some x → (world I t (fun x => x ∈ I.items ∧ I.first x ≤ t) collected).pending x := by
     rcases collect with _ | v
     · exact ⟨.head _, described.blank.symm, by simp [Draft.picked, described.blank]⟩
@@ -227,21 +247,24 @@ theorem Reached.step (base : V.base = .packets) (h : Reached root C ratio I opt 
     constructor <;> funext x <;> grind only
   have least := suits.least
   refine ⟨key.aged C.least memory, _, pick, stepped, fun x isX => (shows.pending x).2 (pending x isX),
-    ⟨wanted, ?_, fits, later, room.aged fits late (by omega) ..⟩, kept.2, fun x m => ?_, ⟨least.1, Nat.le_succ_of_le least.2⟩, fun y m unseen => ?_⟩
+    ⟨wanted, ?_, fits, later, room.aged fits late (by omega) ..⟩, kept.2, fun x m =>
+      ?_, ⟨least.1, Nat.le_succ_of_le least.2⟩, fun y m unseen => ?_⟩
   · rw [same, kept.1] at next
     refine cast (congrArg _ ?_) next
     simp only [Linear.value_cons, Linear.value_nil, Whole.value_one, Whole.value_neg, lead', lead, cost]
     rcases pick with _ | x
     · simp only [Option.elim, Option.toList_none, List.nil_append]; grind only
     · have seen := (pending x rfl).1
-      simp only [Option.elim, world, seen, and_self, if_true, Option.toList_some, List.singleton_append, Instance.total_cons]; grind only
+      simp only [Option.elim, world, seen, and_self, if_true, Option.toList_some, List.singleton_append,
+        Instance.total_cons]; grind only
   · exact (List.mem_append.1 m).elim (fun m => (pending x (by simpa using m)).1) (h.shown x)
   · have := (h.coming y m unseen).1; have := (suits.proper y m).2.2.1
     simp only [Key.aged, m, true_and] at unseen ⊢
     omega
 
 omit suits closed in
-theorem sound (C ratio) (checked : check d program V C ratio) : (program.algorithm root).Competitive V (ratio.value root) := by
+theorem sound (C ratio) (checked : check d program V C ratio) :
+    (program.algorithm root).Competitive V (ratio.value root) := by
   simp only [check, Bool.and_eq_true, List.all_eq_true] at checked
   obtain ⟨⟨fitting, start⟩, closed⟩ := checked
   refine fun I legal => competitive_of_plays fun xs schedule => ?_
@@ -254,10 +277,13 @@ theorem sound (C ratio) (checked : check d program V C ratio) : (program.algorit
       have unseen (x) : ¬Seen I 1 0 x := fun seen => by have := (suits.proper x seen.1).2.1; have := seen.2; omega
       have empty : Describes root (world I 1 (Seen I 1 0) []) (fun _ => none) (fun _ => 0)
           ⟨C.span, (List.replicate · 1), [], [.le (.unknown 1) [], .le [] (.unknown 1)]⟩ :=
-        ⟨rfl, by simp, by simp, fun n _ => ⟨by simp, by simp [Beats], by simp, fun y due => absurd due.1.1 (unseen y)⟩, nofun, by simp⟩
+        ⟨rfl, by simp, by simp, fun n _ => ⟨by simp, by simp [Beats], by simp, fun y due => absurd due.1.1 (unseen y)⟩,
+          nofun, by simp⟩
       have fits := schedule.fits legal
-      refine ⟨⟨C.least, List.replicate C.span 0, 0, 0⟩, [], [], rfl, ⟨xs, cast (congrArg _ ?_) (empty.reaches isRoot rfl start (.head _)), fits,
-        fun x _ => unseen x, by simp, fun n => ?_⟩, nofun, nofun, ⟨suits.least.1, Nat.le_succ_of_le suits.least.2⟩, fun y m _ => ?_⟩
+      refine ⟨⟨C.least, List.replicate C.span 0, 0, 0⟩, [], [], rfl,
+        ⟨xs, cast (congrArg _ ?_) (empty.reaches isRoot rfl start (.head _)), fits,
+        fun x _ => unseen x, by simp, fun n => ?_⟩, nofun, nofun, ⟨suits.least.1, Nat.le_succ_of_le suits.least.2⟩,
+          fun y m _ => ?_⟩
       · simp only [Linear.value_nil, Instance.total_nil]; grind only
       · have := count_le_steps fits (fun x m => (suits.proper x (mem_items fits m)).2.1) n
         simp only [Key.dueBy, List.getD_eq_getElem?_getD, List.getElem?_replicate]
