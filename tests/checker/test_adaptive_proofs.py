@@ -111,6 +111,16 @@ def test_a_users_ladder_with_irrational_rungs():
     assert (proof.verdict, proof.upper) == ("proved", 3 / PHI)
 
 
+def test_a_ladder_on_contenders_gains_from_a_short_span():
+    def mine(pending):
+        heavy = heaviest(pending)
+        urgent = next(each for each in contenders(pending) if 3 * each.weight >= 2 * heavy.weight)
+        return heavy if urgent is heavy else {urgent: 0.5, heavy: 0.5}
+
+    proof = prove(mine, on="packets+span2", **ADAPTIVE)
+    assert (proof.verdict, proof.upper) == ("proved", Fraction(5, 3))
+
+
 def test_a_strategy_refutes_only_an_adaptive_claim(tmp_path):
     files = ("--certificate", tmp_path / "c.json", "--save", tmp_path / "tree.json")
     result = run_json(*LADDER, "--ratio", "1.79", "--adversary", "adaptive", *files, status=1)
