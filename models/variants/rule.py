@@ -96,6 +96,7 @@ class Rule:
         )
 
     def spent(self, base: "Base") -> Spent:
+        """Whether an item that nobody will collect still matters to this rule."""
         return Spent.IGNORED
 
     def admits(self, board: Board, place: int, slot: Slot) -> bool:
