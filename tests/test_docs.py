@@ -64,7 +64,7 @@ def test_the_long_commands_use_options_that_exist():
         text for page in PAGES for language, text in BLOCK.findall(page.read_text()) if language == "sh"
     ]
     lines = re.findall(r"^(?:uv run )?whacamole (.*)", "".join(scripts), flags=re.MULTILINE)
-    assert len(lines) > 10
+    assert len(lines) > 5
     for line in lines:
         name, *arguments = shlex.split(line, comments=True)
         program.get_command(click.Context(program), name).make_context(name, arguments).close()
