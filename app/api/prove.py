@@ -46,8 +46,8 @@ def prove(
     """Proves or refutes that OPT ≤ `ratio`·ALG on every instance of a variant, of any length.
 
     Unless the variant includes `widthK`, the algorithm must see the queue only through `heaviest`,
-    `earliest`, `in` and its ends. The verdict is `proved`, `refuted` with a witness, or `unknown` with an
-    interval and the reason.
+    `earliest`, `in` and its ends, and on `packets+spanK` also `contenders` and `plan`. The verdict is
+    `proved`, `refuted` with a witness, or `unknown` with an interval and the reason.
 
     Args:
         algorithm: A function, a class or its instance, a built-in name, or "file.py:function".

@@ -115,7 +115,7 @@ class _Call:
         self._algorithm, self._model, self._script, self._decide = algorithm, model, script, decide
         self._known: dict[Question, Answer] = {}
         self._most_questions = MOST_QUESTIONS
-        self.is_over = False
+        self.is_over, self.has_contenders = False, bool(model.span)
         self.items: list[Item] = []
         self._is_pending: list[bool] = []
         self._deadlines: dict[int, int] = {}
@@ -337,12 +337,14 @@ def _asked(queue: _AbstractQueue) -> _Call:
 
 def _tells_width(action: str, remedy: str) -> Callable[..., NoReturn]:
     def method(self: _AbstractQueue, *_: object) -> NoReturn:
-        _asked(self).refuse(f"{action} {TELLS_WIDTH}. {remedy}")
+        call = _asked(self)
+        call.refuse(f"{action} {TELLS_WIDTH}. {_USE_CONTENDERS if call.has_contenders else remedy}")
 
     return method
 
 
 _USE_HELPERS = "Use whacamole.heaviest(pending) or whacamole.earliest(pending, at_least=…)."
+_USE_CONTENDERS = "Use whacamole.contenders(pending), whacamole.heaviest or whacamole.earliest."
 _USE_SCOPES = "Use whacamole.heaviest or whacamole.earliest with before=, after= or other_than=."
 _USE_OTHER = "To learn whether h is alone, use whacamole.heaviest(pending, other_than=h, default=None)."
 _USE_TRUTH = "It is never empty, so a test for that can go."

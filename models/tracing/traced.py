@@ -62,8 +62,6 @@ class TracedProgram(Program):
         self._numbers = {EMPTY_MEMORY.shape: 0}
         self._shortens, self._heed = shortens, heed
         self.roots_met: list[Exact] = list(algorithm.parameters.values())
-        if span and shortens:
-            self.model = self.model._replace(names_contenders=self._soon_asks_for_contenders())
 
     def _soon_asks_for_contenders(self) -> bool:
         """On one path of the first call. Either answer is safe, and only changes the program's shape."""
@@ -76,6 +74,8 @@ class TracedProgram(Program):
         return False
 
     def root(self, memory: int, sight: Sight) -> Node:
+        if self.model.span and self._shortens and not self.roots:
+            self.model = self.model._replace(names_contenders=self._soon_asks_for_contenders())
         if (memory, sight) not in self.roots:
             reason = None if isinstance(sight, View) else self.obstacle
             self.roots[memory, sight] = Node(Failure(reason)) if reason else self.node(memory, sight, ())
