@@ -212,6 +212,31 @@ def beside_the_release() -> Rows:
         yield *named(*case), *old.cells(), *new.cells(), f"{old.seconds / new.seconds:.1f}"
 
 
+def proofs() -> Rows:
+    yield "Arguments", "`prove`", "Memory", "`check`", "Certificate"
+    shutil.copy(HERE.parent / "docs" / "examples" / "compare_with_bias.py", "bias.py")
+    for line in [
+        "fifo-que-eh --on fifo",
+        "dec-que-stages --on queue+decremental",
+        "fifo-que-stages --on fifo",
+        "fifo-que-eh --on fifo+width5",
+        "rmix-ladder --set k=9 --adversary adaptive --on queue --ratio '1/(1-(9/10)^9)'",
+        "greedy --on packets",
+        "edf --on packets+span3",
+        "modified-greedy --on packets+agreeable+span3",
+        "bias.py:compare_with_bias --on packets+span2+lookahead1",
+        "edf --set 'c=1/sqrt(3)' --on packets+span4",
+        "toggle-h --on packets+span4",
+        "span4-memoryless --on packets+span4 --ratio 1.72",
+    ]:
+        if OPTIONS.only in line:
+            proof = whacamole(f"prove {line} --certificate proof.json")
+            if proof.result["verdict"] != "proved":
+                raise RuntimeError(f"{line} is not proved")
+            size = f"{Path('proof.json').stat().st_size / 1000:,.0f} kB"
+            yield f"`{line}`", *proof.cells(), whacamole("check proof.json").time, size
+
+
 def commands() -> Rows:
     yield "Command", "Time", "Memory"
     measure(str(HERE / "large_instance.py"), "100000", "large.json")
@@ -224,12 +249,6 @@ def commands() -> Rows:
         "search edf --on packets+span3 --items 5 --versus greedy",
         "search modified-greedy --on packets+agreeable --items 6",
         "search uni-rand --on set+decremental+uniform --items 7",
-        "prove fifo-que-eh --on fifo --ratio 9/5",
-        "prove dec-que-stages --on queue+decremental --ratio 'sqrt(3)' --certificate stages.json",
-        "check stages.json",
-        "prove fifo-que-stages --on fifo --ratio '2*(sqrt(13)-1)/3'",
-        "prove rmix-ladder --set k=5 --adversary adaptive --on queue --ratio '1/(1-(5/6)^5)'",
-        "prove fifo-que-eh --on fifo+width5 --ratio 9/5",
         "bound --on queue+decremental --items 8",
         "bound --on set+decremental+uniform --items 5 --randomized",
         "optimize fifo-que-eh stairs.json",
@@ -244,6 +263,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
     "thresholds": thresholds,
     "planning": planning,
     "peers": peers,
+    "proofs": proofs,
     "commands": commands,
     "release": beside_the_release,
 }
