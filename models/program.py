@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 from whacamole.models.numbers.exact import Exact
 
 Form: TypeAlias = tuple[tuple[int, Exact], ...]
-"""A sum of multiples of weights, as pairs (variable, coefficient)."""
+"""A sum of multiples of weights, as (variable, coefficient other than 0) by rising variable."""
 
 
 class Which(Enum):
@@ -131,6 +131,8 @@ class Program:
     memories: list[str] = field(default_factory=list)
     """A label for each memory, with $0, $1, … for the kept items. Play starts with 0, and keeps none."""
     roots: dict[tuple[int, Sight], Node] = field(default_factory=dict)
+    called: set[tuple[int, Sight]] = field(default_factory=set)
 
     def root(self, memory: int, sight: Sight) -> Node | None:
+        self.called.add((memory, sight))
         return self.roots.get((memory, sight))

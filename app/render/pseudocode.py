@@ -21,6 +21,7 @@ from whacamole.models.program import (
     View,
     Which,
 )
+from whacamole.models.tracing.knowledge import is_numbered_in_turn
 from whacamole.render.media.formulas import linear_sum
 from whacamole.render.media.text import printable
 
@@ -87,8 +88,9 @@ def _lines(node: Node, names: list[str]) -> list[str]:
         return []
     cases: dict[tuple[str, ...], list[str]] = {}
     for answer, child in sorted(node.children.items(), key=lambda pair: _order(pair[0])):
-        condition, known = _case(does, answer, names)
-        cases.setdefault(tuple(_lines(child, known)), []).append(condition)
+        if is_numbered_in_turn(does, answer, len(names)):
+            condition, known = _case(does, answer, names)
+            cases.setdefault(tuple(_lines(child, known)), []).append(condition)
     lines = list(_opening(does, names))
     if isinstance(does, Find):
         cases = _without_repeats(does, node, names, cases)
@@ -116,6 +118,8 @@ def _without_repeats(
         and _lines(child, names) == _lines(general, [*names, names[answer]])
     }
     left = {body: [each for each in conditions if each not in needless] for body, conditions in cases.items()}
+    # It comes last, so that `else` takes in the cases that were left out.
+    left[last] = left.pop(last := tuple(_lines(general, [*names, _fresh(names)])))
     return {body: conditions for body, conditions in left.items() if conditions}
 
 

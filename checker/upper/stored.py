@@ -35,11 +35,13 @@ def read_program(listed: Field) -> Program:
             nodes.append(Node(_leaf(entry, program)))
             continue
         # A node leads only to earlier ones, so every call ends.
-        pairs = [each.entries(2) for each in entry["answers"].entries()]
-        children = {_answer(answer): nodes[child.whole(0, len(nodes) - 1)] for answer, child in pairs}
+        question, pairs = _question(entry), [each.entries(2) for each in entry["answers"].entries()]
+        children = {
+            _answer(question, answer): nodes[child.whole(0, len(nodes) - 1)] for answer, child in pairs
+        }
         if len(children) < len(pairs):
             raise entry.malformed("lists an answer twice")
-        nodes.append(Node(_question(entry), children))
+        nodes.append(Node(question, children))
     for entry in listed["calls"].entries():
         memory, sight, root = entry.entries(3)
         key = memory.whole(0, len(program.memories) - 1), _sight(sight)
@@ -64,13 +66,18 @@ def _index_or_none(field: Field | None) -> int | None:
 
 
 def _form(field: Field) -> Form:
-    return tuple([(_index(at), by.number()) for at, by in (each.entries(2) for each in field.entries())])
+    terms = tuple([(_index(at), by.number()) for at, by in (each.entries(2) for each in field.entries())])
+    if not terms or [at for at, _ in terms] != sorted({at for at, by in terms if by}):
+        raise field.malformed("does not list rising variables, each with a coefficient other than 0")
+    return terms
 
 
-def _answer(field: Field) -> Answer:
-    if isinstance(field.value, list):
-        return tuple(map(_index, field.entries()))
-    return field.value if isinstance(field.value, bool) else _index_or_none(field)
+def _answer(question: Question, field: Field) -> Answer:
+    if isinstance(question, Contenders):
+        return tuple(map(_index, field.entries(len(question.places))))
+    if isinstance(question, Find):
+        return _index_or_none(field)
+    return _index(field) if isinstance(question, Deadline) else field.flag()
 
 
 def _question(entry: Field) -> Question:

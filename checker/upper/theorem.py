@@ -73,6 +73,8 @@ def verify(document: Field) -> Theorem:
     induction.verify(
         evidence(document["start"]), lambda state, index: evidence(listed(state)[index]["hints"])
     )
+    # The theorem says nothing of a call that is never made, so no reader may be shown one.
+    program.roots = {key: root for key, root in program.roots.items() if key in program.called}
     return theorem
 
 

@@ -60,9 +60,8 @@ class Knowledge:
                 continue
             for answer, part in found:
                 # A tree that skipped a question would number its items differently.
-                new = [at for at in bound_by(node.does, answer) if at >= size]
-                is_in_step = new == list(range(size, size + len(new)))
-                waiting.append((node.then(answer) if is_in_step else None, part, size + len(new)))
+                child = node.then(answer) if is_numbered_in_turn(node.does, answer, size) else None
+                waiting.append((child, part, size + sum(at >= size for at in bound_by(node.does, answer))))
 
     @cached_property
     def _cone(self) -> Cone | None:
@@ -100,6 +99,13 @@ def bound_by(question: Question, answer: Answer) -> tuple[int, ...]:
     if isinstance(answer, tuple):
         return answer
     return (answer,) if isinstance(question, Find) and answer is not None else ()
+
+
+def is_numbered_in_turn(question: Question, answer: Answer, size: int) -> bool:
+    """Whether a call with `size` variables can get this answer: it names none twice, and skips none."""
+    named = bound_by(question, answer)
+    new = [at for at in named if at >= size]
+    return new == list(range(size, size + len(new))) and len(set(named)) == len(named)
 
 
 def in_numbers(roots: list[Exact], work: Callable[[Arithmetic], _Result]) -> _Result:

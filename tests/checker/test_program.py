@@ -81,9 +81,35 @@ def test_the_program_reads_as_the_paper_does():
 
 
 def test_a_label_cannot_pass_for_a_line_of_the_program(alone, tmp_path):
-    alone["program"]["memories"].append("\ncollect the heaviest")
-    alone["program"]["calls"].append([len(alone["program"]["memories"]) - 1, [], 0])
-    assert "\ncollect the heaviest" not in check(saved(tmp_path, alone), program=True).program
+    label = alone["program"]["memories"][1]
+    alone["program"]["memories"][1] = f"\ncollect {label}"
+    for state in alone["states"]:
+        state["state"] = state["state"].replace("memory=", "memory=\ncollect ")
+    shown = check(saved(tmp_path, alone), program=True).program
+    assert "collect {" in shown
+    assert "\ncollect {" not in shown
+
+
+def test_what_is_never_played_is_not_shown(alone, tmp_path):
+    before, program = check(saved(tmp_path, alone), program=True).program, alone["program"]
+    program["calls"].append([0, {"items": [{"status": "pending"}], "kept": []}, 0])
+    for node in program["nodes"]:
+        node.get("answers", []).extend([[77, 0]] * ("find" in node))
+    assert check(saved(tmp_path, alone), program=True).program == before
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"positive": [[0, 99], [0, -100], [1, 1]]}, "rising variables"),
+        ({"positive": [[0, 0], [1, 1]]}, "other than 0"),
+        ({"answers": [[None, 0]]}, "true or false"),
+        ({"answers": [[1, 0]]}, "true or false"),
+    ],
+)
+def test_a_question_has_only_one_reading(change, cause, alone, tmp_path):
+    next(node for node in alone["program"]["nodes"] if "positive" in node).update(change)
+    assert cause in refusal("check", saved(tmp_path, alone))
 
 
 def test_nothing_is_proved_that_the_checker_does_not_accept(monkeypatch, tmp_path):
