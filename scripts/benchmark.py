@@ -227,7 +227,7 @@ def proofs() -> Rows:
         "bias.py:compare_with_bias --on packets+span2+lookahead1",
         "edf --set 'c=1/sqrt(3)' --on packets+span4",
         "toggle-h --on packets+span4",
-        "span4-memoryless --on packets+span4",
+        "span4-memoryless --on packets+span4 --ratio phi",
     ]:
         if OPTIONS.only in line:
             proof = whacamole(f"prove {line} --certificate proof.json")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from whacamole.models.errors import InputError, excerpt
 
@@ -23,6 +23,10 @@ class Unknown:
     """What stands for a number that is not known. `Exact` leaves arithmetic with it to its own methods."""
 
     __slots__ = ()
+
+    def refuse(self, action: str) -> NoReturn:
+        """Ends the call that needs its value. A rule could catch a plain error, which no number raises."""
+        raise NotImplementedError
 
 
 class Exact:
@@ -164,6 +168,8 @@ class Exact:
         yield from self.roots
 
     def __add__(self, other: Real) -> Exact:
+        if type(other) is not Exact and is_infinite(other):
+            return other  # type: ignore[return-value]
         if (term := other if type(other) is Exact else as_exact(other)) is None:
             return NotImplemented
         mine, theirs = self.denominator, term.denominator
@@ -191,6 +197,8 @@ class Exact:
         return -self if self.sign() < 0 else self
 
     def __sub__(self, other: Real) -> Exact:
+        if is_infinite(other):
+            return -other  # type: ignore[return-value]
         return NotImplemented if (term := as_exact(other)) is None else self + -term
 
     def __rsub__(self, other: Real) -> Exact:
@@ -235,6 +243,8 @@ class Exact:
         return conjugate * (self * conjugate).inverse()
 
     def __truediv__(self, other: Real) -> Exact:
+        if is_infinite(other):
+            return ZERO
         return NotImplemented if (divisor := as_exact(other)) is None else self * divisor.inverse()
 
     def __rtruediv__(self, other: Real) -> Exact:
@@ -415,6 +425,11 @@ def _from_float(value: float) -> Exact:
 numbers.Real.register(Exact)
 
 
+def is_infinite(value: object) -> bool:
+    """A rule may start a running best there, so a weight can be added to it and divided by it."""
+    return isinstance(value, float) and math.isinf(value)
+
+
 def as_exact(value: object) -> Exact | None:
     """`value` as an exact number, or None if it is no real number."""
     if isinstance(value, Exact):
@@ -445,6 +460,8 @@ def as_double(value: numbers.Real) -> float:
 
 def exact(value: Real) -> Exact:
     if (number := as_exact(value)) is None:
+        if isinstance(value, Unknown):
+            value.refuse("sqrt(weight) or Exact(weight)")
         raise InputError(f"{excerpt(value)} is not a number. Give an int, a Fraction or a float.")
     return number
 

@@ -5,14 +5,13 @@ Each comparison comes down to linear ones, which are put to a judge.
 
 from __future__ import annotations
 
-import math
 import numbers
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
-from whacamole.models.errors import excerpt, some_weights
-from whacamole.models.numbers.exact import ONE, ZERO, Exact, Unknown, as_exact
+from whacamole.models.errors import InputError, excerpt, some_weights
+from whacamole.models.numbers.exact import ONE, ZERO, Exact, Unknown, as_exact, is_infinite
 from whacamole.models.numbers.factored import Factored, total
 
 Terms: TypeAlias = tuple[tuple[int, Exact], ...]
@@ -143,14 +142,17 @@ class Symbolic(Unknown):
                     "Keep all state in the `memory` parameter."
                 )
             return other.factored
-        if (number := as_exact(other)) is not None:
-            return Factored(number)
+        try:
+            if (number := as_exact(other)) is not None:
+                return Factored(number)
+        except InputError:
+            self.refuse(f"Combining a weight with {other}")
         if hasattr(other, "__array_ufunc__"):
             return None
         raise TypeError(f"a weight cannot be combined with a {type(other).__name__}")
 
     def _plus(self, other: object, *, negate: bool) -> Any:
-        if _is_infinite(other):
+        if is_infinite(other):
             return -other if negate else other  # type: ignore[operator]
         if (term := self._operand(other)) is None:
             return NotImplemented
@@ -198,7 +200,7 @@ class Symbolic(Unknown):
         return self * other
 
     def __truediv__(self, other: object) -> Any:
-        if _is_infinite(other):
+        if is_infinite(other):
             return ZERO
         if (divisor := self._operand(other)) is None:
             return NotImplemented
@@ -256,13 +258,13 @@ class Symbolic(Unknown):
         return self._is_positive(scaled(mixed[-1][0], Exact(sign)))
 
     def __gt__(self, other: Any) -> Any:
-        if _is_infinite(other):
+        if is_infinite(other):
             return other < 0
         right = self._operand(other)
         return NotImplemented if right is None else self._exceeds(self.factored, right, other)
 
     def __lt__(self, other: Any) -> Any:
-        if _is_infinite(other):
+        if is_infinite(other):
             return other > 0
         left = self._operand(other)
         return NotImplemented if left is None else self._exceeds(left, self.factored, other)
@@ -368,7 +370,7 @@ class Weight(Symbolic):
     def __truediv__(self, other: object) -> Any:
         if known := _results.get(("/", id(self.terms), id(other))):
             return Weight(known[0], self.judge)
-        if _is_infinite(other) or (divisor := as_exact(other)) is None:
+        if is_infinite(other) or (divisor := as_exact(other)) is None:
             return super().__truediv__(other)
         return Weight(_remembered("/", self.terms, other, scaled(self.terms, divisor.inverse())), self.judge)
 
@@ -432,10 +434,6 @@ def from_factors(number: Factored, judge: Judge) -> Symbolic | Exact:
         case ((form, 1),):
             return Weight(scaled(form, number.scale), judge)
     return Quotient(number, judge)
-
-
-def _is_infinite(value: object) -> bool:
-    return isinstance(value, float) and math.isinf(value)
 
 
 def _form_text(terms: Terms) -> str:

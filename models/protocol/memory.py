@@ -22,6 +22,7 @@ from whacamole.models.protocol.origin import is_users_class
 _ATOMS = {type(None), bool, int, str, bytes, Fraction, Decimal, Exact, range}
 _MAPPINGS = (dict, defaultdict, OrderedDict, Counter)
 _COLLECTIONS = (list, tuple, set, frozenset, deque)
+_CONTAINERS = (dict, *_COLLECTIONS)
 _SMALL_INTS = {value: ("atom", int, value) for value in range(-64, 65)}
 """Shapes that are made once, since a search keeps very many of them."""
 
@@ -160,8 +161,10 @@ class _Freezer:
             # A shape's text serves as its name.
             return ("long", kind, exact(value))
         if is_atom(value):
-            # The type tells apart 1, 1.0 and True, which are equal.
-            return ("atom", kind, value)
+            # The type tells apart 1, 1.0 and True, which are equal. Only their text tells 0.0 from -0.0,
+            # one empty range from another, or the decimals 1 and 1.0.
+            has_twins = kind in (range, Decimal) or (kind not in _ATOMS and str(value) == "-0.0")
+            return ("atom", (kind, repr(value)) if has_twins else kind, value)
         if kind is Quotient:
             scale, powers = value.factored
             return ("quotient", scale, tuple([(self._form(form), exponent) for form, exponent in powers]))
@@ -175,6 +178,11 @@ class _Freezer:
             return ("method", kind, self._members((value.__func__, value.__self__)))
         if self._labels is not None and _is_plain_function(value):
             return ("atom", kind, value)
+        if isinstance(value, _CONTAINERS) and (
+            getattr(value, "__dict__", None) or dataclasses.is_dataclass(value)
+        ):
+            # A copy gets the members of a container, or the attributes of a record.
+            raise UnsupportedMemoryError(f"a {kind.__name__} that has both members and attributes")
         if kind is frozenset or (isinstance(value, tuple) and hasattr(value, "_make")):
             return ("fixed", kind, self._members(value))
         if id(value) in self.mutables:
@@ -187,7 +195,7 @@ class _Freezer:
             return ("collection", kind, getattr(value, "maxlen", None), self._members(value))
         if dataclasses.is_dataclass(value) and not isinstance(value, type):
             names = dict.fromkeys([field.name for field in dataclasses.fields(value)])
-            names.update(dict.fromkeys(getattr(value, "__dict__", ())))
+            names.update(dict.fromkeys([name for name, _ in _attributes(value)]))
             fields = [(name, getattr(value, name)) for name in names if hasattr(value, name)]
             original = _Original(value) if is_constant(value) else None
             return ("dataclass", kind, original, self._members(fields))
