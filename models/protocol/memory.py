@@ -273,7 +273,9 @@ class _Factory:
 
     @staticmethod
     def of(make: Any) -> "_Factory | None":
-        if getattr(make, "__closure__", None) or getattr(make, "__defaults__", None):
+        # These are all that two functions or methods of one code can differ in.
+        parts = ("__closure__", "__defaults__", "__kwdefaults__", "__dict__", "__self__")
+        if hasattr(make, "__code__") and any(getattr(make, part, None) for part in parts):
             raise UnsupportedMemoryError("a defaultdict whose factory captures variables")
         return make and _Factory(getattr(make, "__code__", make), make)
 

@@ -76,7 +76,7 @@ _RUNNING = (types.AsyncGeneratorType, types.CoroutineType, types.GeneratorType, 
 _INSIDES = {
     *(name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)),
     *(name for kind in _RUNNING for name in dir(kind) if "_" in name),
-    *("trace", "variable"),
+    *("args", "trace", "variable"),  # An error's `args` may hold the text of a symbol.
 }
 
 

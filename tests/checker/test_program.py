@@ -5,7 +5,7 @@ import json
 import pytest
 from support import ROOT, edited, refusal, run, write_algorithm
 
-from whacamole import check, prove
+from whacamole import check, earliest, heaviest, prove, sqrt
 from whacamole.certificates import upper_bounds
 from whacamole.checker.document import Rejected
 from whacamole.checker.upper.sums import LEAD, Fact, contradict
@@ -132,3 +132,15 @@ def test_an_edit_during_the_run_is_not_certified(tmp_path):
     assert "has changed" in refusal("check", path)
     write_algorithm(tmp_path, GREEDY)
     assert check(path).agrees
+
+
+def test_each_case_of_the_pseudocode_reads_as_the_rule_acts(tmp_path):
+    def rule(pending):
+        heavy, first = heaviest(pending), pending[0]
+        early = earliest(pending, at_least=heavy.weight / (sqrt(2) + sqrt(3)))
+        return first if early is first else heavy
+
+    prove(rule, on="fifo", ratio=5, items=2, workers=1, certificate=tmp_path / "proof.json")
+    shown = check(tmp_path / "proof.json", program=True).program
+    assert "of at least (sqrt(3)-sqrt(2))·a\n" in shown
+    assert "if c is b: collect b; memory = M0\n        else: collect a; memory = M0" in shown

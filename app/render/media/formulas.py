@@ -13,7 +13,8 @@ def linear_sum(factors: Sequence[Exact], names: Sequence[str]) -> str:
 
 
 def _term(factor: Exact, name: str) -> str:
-    number = f"({factor})" if factor.whole and factor.roots and factor.denominator == 1 else str(factor)
+    is_sum = bool(factor.whole) + len(factor.roots) > 1 and factor.denominator == 1
+    number = f"({factor})" if is_sum else str(factor)
     if not name:
         return number
     return name if factor == 1 else f"{number}·{name}"

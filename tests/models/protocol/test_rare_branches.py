@@ -1,7 +1,7 @@
 """Each rule is greedy until it meets weights that no seeded trial has. It gets the right ratio, or none."""
 
 import math
-from collections import Counter, namedtuple
+from collections import Counter, defaultdict, namedtuple
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -90,3 +90,23 @@ def test_it_is_not_taken_for_greedy(rule):
             "refused" if "concrete number" in str(error) or "members and attributes" in str(error) else error
         )
     assert outcome in (math.inf, "refused")
+
+
+def test_factories_that_differ_only_in_a_keyword_are_not_merged():
+    def rule(pending, memory):
+        bit = is_rare(pending)
+        memory["state"] = defaultdict(lambda *, is_tired=bit: is_tired)
+        return heaviest(pending)
+
+    with pytest.raises(InputError, match="factory captures variables"):
+        worst_case(rule, on="fifo", items=2, workers=1)
+
+
+def test_reading_an_errors_message_is_an_assumption():
+    def rule(pending):
+        try:
+            return [].index(pending[0].weight) if is_rare(pending) else heaviest(pending)
+        except ValueError as error:
+            return heaviest(pending) if "w" in error.args[0] else None
+
+    assert any("`.args`" in each for each in worst_case(rule, on="fifo", items=1, workers=1).assumes)
