@@ -23,6 +23,8 @@ LOSSES_IN_AN_ATTEMPT = 12
 """Each shows where to split, so an attempt goes on after the first."""
 _FEW_PATCHES = 80
 """Up to this many, it is quicker to keep all last steps apart than to find those that matter."""
+_FREE_ATTEMPTS = 2
+"""At a long span, one attempt costs more than the whole budget."""
 _KNOWN_RULES = {"packets", "agreeable", "lifespan", "lookahead", "span"}
 
 
@@ -32,7 +34,12 @@ class SpanProver(WideProver):
         super().__init__(program, run, finds_instances=is_plain and not program.model.only_contenders)
         self._variant = variant
         self._shelves = Shelves(span_of(variant.as_seen(program.model.has_lookahead)))
+        self._free_attempts = 0
         self._splits: dict[Exact, Splits] = {}
+
+    def settle(self, claim: Exact | None, *, thoroughly: bool) -> None:
+        self._free_attempts = _FREE_ATTEMPTS
+        super().settle(claim, thoroughly=thoroughly)
 
     def decides(self, ratio: Exact, *, thoroughly: bool = False) -> bool | None:
         """The first attempt is always made in full. Further ones cost the budget."""
@@ -52,7 +59,8 @@ class SpanProver(WideProver):
             found = (realized(self.program.algorithm, self._variant, self._shelves, line) for line in lines)
             if self._is_beaten(ratio, found):
                 return False
-            self.rays_left -= cover.rays
+            self._free_attempts -= 1
+            self.rays_left -= cover.rays * (self._free_attempts < 0)
             if not splits.least and cover.size <= _FEW_PATCHES:
                 splits.least = 1
             elif not cover.split():

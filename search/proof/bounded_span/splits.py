@@ -46,6 +46,7 @@ class _Birth(NamedTuple):
     image: Image
     ray: int
     """Its index in the image."""
+    time: int
 
 
 class SplitCover(Cover):
@@ -63,11 +64,12 @@ class SplitCover(Cover):
     def admit(self, image: Image) -> Patch | None:
         if (patch := super().admit(image)) and image.way:
             for index, ray in enumerate(map(self.flow.numbers.reduced, image.cone.rays)):
-                self._births.setdefault((patch.state, patch.label, ray), _Birth(image, index))
+                self._births.setdefault((patch.state, patch.label, ray), _Birth(image, index, self.rays))
         return patch
 
     def gives_up_at(self, lost: Image) -> bool:
-        self.losses.append(_Birth(lost, list(map(self._flow.is_losing, lost.cone.rays)).index(True)))
+        index = list(map(self._flow.is_losing, lost.cone.rays)).index(True)
+        self.losses.append(_Birth(lost, index, self.rays + 1))
         return len(self.losses) >= self._most_losses
 
     def lines(self) -> Iterator[list[Way]]:
@@ -96,7 +98,9 @@ class SplitCover(Cover):
         face = birth.image.cone.tight[birth.ray] & (1 << way.cone.sides) - 1
         rays = [ray for ray, tight in zip(way.cone.rays, way.cone.tight, strict=True) if tight & face == face]
         weighty = [ray for ray in rays if ray[:-1].count(numbers.zero) < len(ray) - 1]
-        return [found for ray in weighty if (found := self._births.get((way.source, way.label, ray)))]
+        births = [self._births.get((way.source, way.label, ray)) for ray in weighty]
+        # A ray that was guessed may later be born of itself.
+        return [each for each in births if each and each.time < birth.time]
 
     def _line(self, birth: _Birth) -> list[Way]:
         """Backwards from the ray, as far as its weights go."""
