@@ -18,6 +18,8 @@ from whacamole.models.limits import HUNT_MOST_ROUNDS
 
 def hunted(rule, variant, items, seconds, seed):
     """`time_limit` counts wall time, so a timer on processor time presses Ctrl-C instead."""
+    # A shell starts a background job with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
     signal.setitimer(signal.ITIMER_PROF, seconds)
     found = whacamole.hunt(rule, on=variant, items=items, seed=seed, rounds=HUNT_MOST_ROUNDS, workers=1)
