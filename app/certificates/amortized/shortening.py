@@ -20,7 +20,8 @@ from whacamole.models.numbers.exact import ZERO, Exact, exact
 
 MOST_EFFORT = 60_000
 """Tests of inequalities in each phase. The limit is no time, so the same command prints the same proof."""
-MOST_DEMANDS = 12_000
+MOST_DEMANDS, MOST_UNKNOWNS = 12_000, 2500
+"""With more, the linear program takes minutes, and the certificate's formulas stay."""
 MOST_TIES = 400
 MOST_ROUNDED = 40
 _DENOMINATORS = (1, 2, 3, 4, 5, 6, 10, 15)
@@ -81,6 +82,8 @@ def _drop_conditions(graph: ConeGraph) -> None:
 def _share_formulas(graph: ConeGraph) -> None:
     """Every form becomes unknown. Each keeps the part of its cone where it was the greatest."""
     if sum(len(edges) * len(graph.cones[at].forms) for at, edges in graph.edges.items()) > MOST_DEMANDS:
+        return
+    if sum(place[0].size * len(graph.cones[place].forms) for place in graph.places()) > MOST_UNKNOWNS:
         return
     fit, game, shown = Fit(graph.cases.heed, graph.ratio), graph.cases.game, graph.between_steps()
     shapes: dict[Place, list[Shape]] = {START: [()]}
