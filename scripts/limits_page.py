@@ -12,8 +12,8 @@ HEAD = """# Limits
 
 <!-- Written by scripts/limits_page.py. -->
 
-These are the defaults and the largest sizes in `models/limits.py`. Time usually runs out sooner: see
-[Performance](../performance.md). [Instance files](files.md#limits) have a few more.
+These are the largest sizes. Time usually runs out sooner: see [Performance](../performance.md).
+[Instance files](files.md#limits) have a few more.
 
 | What | Value |
 |---|---:|
@@ -31,7 +31,8 @@ def page() -> str:
     rows = [
         f"| {' '.join(ast.literal_eval(description.value).split())} | {spelled(limit.targets[0].id)} |\n"
         for limit, description in pairwise(ast.parse(inspect.getsource(limits)).body)
-        if isinstance(limit, ast.Assign)
+        # The help gives the defaults.
+        if isinstance(limit, ast.Assign) and "default" not in ast.literal_eval(description.value)
     ]
     return HEAD + "".join(rows)
 
