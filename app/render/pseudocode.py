@@ -119,7 +119,8 @@ def _without_repeats(
     }
     left = {body: [each for each in conditions if each not in needless] for body, conditions in cases.items()}
     # It comes last, so that `else` takes in the cases that were left out.
-    left[last] = left.pop(last := tuple(_lines(general, [*names, _fresh(names)])))
+    last = tuple(_lines(general, [*names, _fresh(names)]))
+    left[last] = left.pop(last)
     return {body: conditions for body, conditions in left.items() if conditions}
 
 

@@ -216,7 +216,7 @@ class Algorithm:
         or log stays there for the user to read."""
         lore, changed = self._lore, self.guard.changed
         if keeps_records and changed:
-            self.guard.keep(self.findings().costly)
+            self.guard.keep(self.findings().costly | set(filter(self._is_only_added_to, changed)))
         if new := changed - lore.seen:
             # The attributes of a class that was given as the algorithm are its memory by definition.
             quiet = {variable(label) for label in lore.seen - self.findings().idle}
@@ -228,6 +228,11 @@ class Algorithm:
                     f"{self.name} keeps state in {listed(names)}. "
                     "That is treated as memory, which starts afresh with each instance."
                 )
+
+    def _is_only_added_to(self, label: str) -> bool:
+        """Such a set is a record, even if the trial never came as far as to fill it."""
+        reach = self.guard.reach
+        return reach.usage.ways(reach.names.get(label, "")) == {".add"}
 
     @property
     def codes(self) -> list[CodeType]:

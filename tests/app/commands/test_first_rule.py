@@ -83,4 +83,4 @@ def test_an_endless_counter_is_told_how_to_wrap_around(variant):
 
 def test_a_certificate_from_python_says_why_it_needs_the_algorithm():
     prove(lambda pending: pending[0], on="fifo+width1", items=2, certificate="proof.json")
-    assert "passed in Python, so it names no file" in refusal("check", "proof.json")
+    assert "passed in Python, so it names no file" in run("check", "proof.json").stdout

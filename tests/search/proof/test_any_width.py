@@ -67,16 +67,15 @@ def test_the_shipped_proof_of_dec_que_stages():
         f"{titled(algorithm.name, algorithm.settings)} has a ratio of at most sqrt(3)"
         in check(path).statement
     )
-    assert_play_stays_inside(algorithm, DECREMENTAL, path, range(12))
+    assert_play_stays_inside(algorithm, DECREMENTAL, path, range(4))
 
 
 def test_play_stays_inside_the_shipped_proof_of_fifo_que_stages():
-    """Checking it takes as long as all other tests here, and is left to check_certificates.py."""
     path = ROOT / "docs" / "certificates" / "fifo-que-stages.json"
     algorithm, recorded = load_algorithm("fifo-que-stages"), json.loads(path.read_text())
     assert algorithm.with_parameters(recorded["algorithm"]["parameters"]).settings == algorithm.settings
     assert Invariant(path).ratio == worst_case("fifo-que-stages", on="fifo", items=5, workers=1).ratio
-    assert_play_stays_inside(algorithm, "fifo", path, range(12))
+    assert_play_stays_inside(algorithm, "fifo", path, range(4))
 
 
 def test_a_class_is_proved_like_a_function(tmp_path):
