@@ -221,7 +221,6 @@ def proofs() -> Rows:
         "fifo-que-stages --on fifo",
         "fifo-que-eh --on fifo+width5",
         "rmix-ladder --set k=9 --adversary adaptive --on queue --ratio '1/(1-(9/10)^9)'",
-        "greedy --on packets",
         "edf --on packets+span3",
         "modified-greedy --on packets+agreeable+span3",
         "bias.py:compare_with_bias --on packets+span2+lookahead1",
@@ -245,12 +244,7 @@ def commands() -> Rows:
         whacamole(compiling)
     for line in [
         "search edf --on queue --items 4",
-        "search edf --on packets+span3+speed2 --items 6",
-        "search edf --on packets+span3 --items 5 --versus greedy",
-        "search modified-greedy --on packets+agreeable --items 6",
-        "search uni-rand --on set+decremental+uniform --items 7",
         "bound --on queue+decremental --items 8",
-        "bound --on set+decremental+uniform --items 5 --randomized",
         "optimize fifo-que-eh stairs.json",
         "replay edf large.json",
         "replay greedy crowded.csv --on packets+capacity2",
