@@ -154,7 +154,7 @@ class _Renamed(Node):
 
     def __init__(self, node: Node, variables: list[int]) -> None:
         if isinstance(does := node.does, IsPositive):
-            does = IsPositive(tuple([(variables[at], factor) for at, factor in does.terms]))
+            does = IsPositive(tuple(sorted([(variables[at], factor) for at, factor in does.terms])))
         elif isinstance(does, Leaf):
             odds = tuple([(None if at is None else variables[at], chance) for at, chance in does.odds])
             does = Leaf(odds, does.memory, tuple([variables[at] for at in does.keeps]))

@@ -206,7 +206,7 @@ def test_nor_does_one_that_keeps_the_interpreters_lock(tmp_path):
     mine = write_algorithm(tmp_path, ENDLESS.format(body="sum(__import__('itertools').count())"))
     command = [*PROGRAM, "search", mine, "--on", "queue", "--items", "4", "--time-limit", "5"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=100)
-    assert done.returncode == -signal.SIGALRM
+    assert done.returncode == 3
     assert 'mine.py", line 3' in done.stderr
 
 
