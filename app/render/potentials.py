@@ -123,6 +123,7 @@ def potentials_latex(proof: Proof) -> str:
         rf"\texttt{{{subject}}} has",
         rf"$\mathrm{{OPT}} \leq R \cdot \mathrm{{ALG}}${' in expectation' * proof.randomized} with",
         f"{_math(f'R = {proof.upper}')}.",
+        *(rf"\\ This assumes: {latex_text(sentence)}" for sentence in proof.assumes),
         "",
         rf"\medskip The adversary {player}.",
         *textwrap.wrap(latex_text(_legend(proof, lemma)), _WIDTH),

@@ -10,7 +10,7 @@ from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from types import CodeType, FrameType
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 from whacamole.models.errors import AlgorithmError, InputError, command, excerpt, note, option, suggestion
 from whacamole.models.item import Item, Memory, NoDeadlineError, Pending
@@ -361,7 +361,10 @@ class Algorithm:
 
     def _run(self, pending: Pending, arguments: dict[str, object]) -> object:
         try:
-            return self.function(pending, **arguments)
+            result = self.function(pending, **arguments)
+            # Probabilities are read after the function's state has been put back, and may be part of it.
+            is_lottery = type(result) is not Item and issubclass(type(result), Mapping)
+            return dict(cast("Mapping[object, object]", result)) if is_lottery else result
         except (AlgorithmError, MemoryError):
             raise
         except (Exception, SystemExit) as error:

@@ -76,7 +76,8 @@ _RUNNING = (types.AsyncGeneratorType, types.CoroutineType, types.GeneratorType, 
 _INSIDES = {
     *(name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)),
     *(name for kind in _RUNNING for name in dir(kind) if "_" in name),
-    *("args", "trace", "variable"),  # An error's `args` may hold the text of a symbol.
+    # An error's `args` may hold the text of a symbol, and `mro` leads to classes that no code names.
+    *("args", "mro", "trace", "variable"),
 }
 
 

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import pairwise
 from operator import attrgetter
 from types import CodeType
 from typing import NamedTuple
@@ -26,7 +27,7 @@ class Kind(Enum):
     TEXT = auto()
     """A string constant."""
     OPERATOR = auto()
-    """Named `format`, `%`, `is`, `case`, `except`, or `except:` where that names no error."""
+    """Named `format`, `%`, `is`, `case`, `except`, or `except:` where any error may end."""
 
 
 class Use(NamedTuple):
@@ -55,7 +56,24 @@ def uses_in(code: CodeType, file: str) -> tuple[Use, ...]:
             is_store, span = step.opname.startswith(("STORE_", "DELETE_")), tuple(step.positions or [None])
             then = "+= 1" if at in counted else _then(steps, at)
             uses += [Use(*named, code, span, is_store, then) for named in _named(step, steps[at - 1], code)]
+        uses += [
+            Use(Kind.OPERATOR, "except:", code, tuple(one.positions or [None]))
+            for one in _catch_alls(each, steps)
+        ]
     return tuple(uses)
+
+
+def _catch_alls(code: CodeType, steps: list[dis.Instruction]) -> Iterator[dis.Instruction]:
+    """Where an error of any kind may end. A handler is safe if it names its errors or passes them on."""
+    if code.co_name in ("__del__", "__exit__"):
+        yield steps[0]
+    starts = [after.offset for step, after in pairwise(steps) if step.opname == "PUSH_EXC_INFO"]
+    starts += [jump.argval for step, jump in pairwise(steps) if step.opname == "CHECK_EXC_MATCH"]
+    for start in starts:
+        handler = [step for step in steps if step.offset >= start]
+        action = next(step for step in handler if not step.opname.startswith(("LOAD_", "BUILD_TUPLE")))
+        if action.opname not in ("CHECK_EXC_MATCH", "RERAISE", "WITH_EXCEPT_START"):
+            yield handler[0]
 
 
 def _named(step: dis.Instruction, before: dis.Instruction, code: CodeType) -> list[tuple[Kind, str]]:
@@ -69,8 +87,6 @@ def _named(step: dis.Instruction, before: dis.Instruction, code: CodeType) -> li
         return [(Kind.OPERATOR, "is" if operation == "IS_OP" else "case")]
     if operation.startswith(("CHECK_EXC_MATCH", "CHECK_EG_MATCH")):
         return [(Kind.OPERATOR, "except")]
-    if (before.opname, operation) == ("PUSH_EXC_INFO", "POP_TOP"):
-        return [(Kind.OPERATOR, "except:")]
     if operation == "LOAD_CONST":
         return [(Kind.TEXT, name) for name in names]
     if operation == "IMPORT_NAME":

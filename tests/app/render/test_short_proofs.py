@@ -95,3 +95,16 @@ def test_arrivals_that_are_announced():
     options = {"ratio": 3, "items": 2, "workers": 1, "explain": True}
     proof = prove(mine, on="packets+lifespan1+lookahead1", **options)
     assert proof.verdict == "proved" and "about to arrive with deadline 1" in str(proof)
+
+
+def test_the_theorem_in_latex_says_what_it_assumes(tmp_path):
+    def rule(pending):
+        try:
+            return heaviest(pending)
+        except TypeError:
+            return None
+
+    prove(rule, on="fifo", ratio=2, items=2, workers=1, output=tmp_path / "proof.tex")
+    theorem = (tmp_path / "proof.tex").read_text().split("Lemma.")[0]
+    assert "This assumes:" in theorem
+    assert "what is caught here" in theorem

@@ -110,3 +110,61 @@ def test_reading_an_errors_message_is_an_assumption():
             return heaviest(pending) if "w" in error.args[0] else None
 
     assert any("`.args`" in each for each in worst_case(rule, on="fifo", items=1, workers=1).assumes)
+
+
+def test_probabilities_are_read_as_the_call_left_them():
+    odds = {None: 1}
+
+    def rule(pending):
+        odds.clear()
+        odds[heaviest(pending)] = 1
+        return odds
+
+    assert replay(rule, [(100, 1, 1)], on="fifo").gain == 100
+
+
+class Quiet:
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        return True
+
+
+def by_finally(pending):
+    try:
+        tuple.count(pending, None)
+    finally:
+        return heaviest(pending)  # noqa: B012
+
+
+def by_a_context(pending):
+    with Quiet():
+        tuple.count(pending, None)
+    return heaviest(pending)
+
+
+def by_a_later_handler(pending):
+    try:
+        tuple.count(pending, None)
+    except KeyError:
+        return None
+    except:  # noqa: E722
+        return pending[0]
+    return heaviest(pending)
+
+
+def by_named_errors(pending):
+    try:
+        return pending[1]
+    except (KeyError, ValueError):
+        return None
+    except IndexError:
+        with suppress(KeyError):
+            return pending[0]
+
+
+@pytest.mark.parametrize("rule", [by_finally, by_a_context, by_a_later_handler, by_named_errors])
+def test_each_way_to_end_any_error_is_an_assumption(rule):
+    assumes = worst_case(rule, on="fifo", items=1, workers=1).assumes
+    assert any("what is caught here" in each for each in assumes) == (rule is not by_named_errors)
