@@ -142,14 +142,18 @@ class Symbolic(Unknown):
                     "Keep all state in the `memory` parameter."
                 )
             return other.factored
-        try:
-            if (number := as_exact(other)) is not None:
-                return Factored(number)
-        except InputError:
-            self.refuse(f"Combining a weight with {other}")
+        if (number := self._number(other)) is not None:
+            return Factored(number)
         if hasattr(other, "__array_ufunc__"):
             return None
         raise TypeError(f"a weight cannot be combined with a {type(other).__name__}")
+
+    def _number(self, other: object) -> Exact | None:
+        try:
+            return as_exact(other)
+        except InputError:
+            # A rule could catch that error, which a float would not raise.
+            self.refuse(f"Combining a weight with {other}")
 
     def _plus(self, other: object, *, negate: bool) -> Any:
         if is_infinite(other):
@@ -217,7 +221,7 @@ class Symbolic(Unknown):
         return divisor.raised(-1)
 
     def __pow__(self, other: object) -> Any:
-        power = None if isinstance(other, Symbolic) else as_exact(other)
+        power = None if isinstance(other, Symbolic) else self._number(other)
         # A quotient of like terms has no unit, so neither have its powers.
         highest = _HIGHEST_POWER if self.factored.degree == 0 else 1
         if power is None or not power.is_whole or abs(power.whole) > highest:
@@ -278,7 +282,7 @@ class Symbolic(Unknown):
         return is_more if is_more is NotImplemented else not is_more
 
     def __eq__(self, other: object) -> Any:
-        if isinstance(other, Symbolic | float) or as_exact(other) is not None:
+        if isinstance(other, Symbolic | float) or self._number(other) is not None:
             return self >= other and self <= other
         return NotImplemented
 
@@ -361,7 +365,7 @@ class Weight(Symbolic):
     def __mul__(self, other: object) -> Any:
         if known := _results.get(("*", id(self.terms), id(other))):
             return Weight(known[0], self.judge)
-        if (factor := as_exact(other)) is None:
+        if (factor := self._number(other)) is None:
             return super().__mul__(other)
         return Weight(_remembered("*", self.terms, other, scaled(self.terms, factor)), self.judge)
 
@@ -370,7 +374,7 @@ class Weight(Symbolic):
     def __truediv__(self, other: object) -> Any:
         if known := _results.get(("/", id(self.terms), id(other))):
             return Weight(known[0], self.judge)
-        if is_infinite(other) or (divisor := as_exact(other)) is None:
+        if is_infinite(other) or (divisor := self._number(other)) is None:
             return super().__truediv__(other)
         return Weight(_remembered("/", self.terms, other, scaled(self.terms, divisor.inverse())), self.judge)
 

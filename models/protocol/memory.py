@@ -19,7 +19,7 @@ from whacamole.models.numbers.moment import Moment
 from whacamole.models.numbers.symbolic import Judge, Quotient, Terms, Weight, WeightText, alone, from_factors
 from whacamole.models.protocol.origin import is_users_class
 
-_ATOMS = {type(None), bool, int, str, bytes, Fraction, Decimal, Exact, range}
+_ATOMS = {type(None), bool, int, float, str, bytes, Fraction, Decimal, Exact, range}
 _MAPPINGS = (dict, defaultdict, OrderedDict, Counter)
 _COLLECTIONS = (list, tuple, set, frozenset, deque)
 _CONTAINERS = (dict, *_COLLECTIONS)
@@ -56,7 +56,7 @@ class Unthawed(NamedTuple):
 
 def is_atom(value: object) -> bool:
     """Whether it has no parts that could change."""
-    return type(value) in _ATOMS or isinstance(value, Enum | float) or _is_numpy_number(value)
+    return type(value) in _ATOMS or isinstance(value, Enum) or _is_numpy_number(value)
 
 
 def _is_numpy_number(value: object) -> bool:
@@ -163,7 +163,7 @@ class _Freezer:
         if is_atom(value):
             # The type tells apart 1, 1.0 and True, which are equal. Only their text tells 0.0 from -0.0,
             # one empty range from another, or the decimals 1 and 1.0.
-            has_twins = kind in (range, Decimal) or (kind not in _ATOMS and str(value) == "-0.0")
+            has_twins = kind in (range, Decimal) or (kind not in (str, int, Exact) and str(value) == "-0.0")
             return ("atom", (kind, repr(value)) if has_twins else kind, value)
         if kind is Quotient:
             scale, powers = value.factored

@@ -55,7 +55,11 @@ def uses_in(code: CodeType, file: str) -> tuple[Use, ...]:
         for at, step in enumerate(steps):
             is_store, span = step.opname.startswith(("STORE_", "DELETE_")), tuple(step.positions or [None])
             then = "+= 1" if at in counted else _then(steps, at)
-            uses += [Use(*named, code, span, is_store, then) for named in _named(step, steps[at - 1], code)]
+            # From Python 3.13, one instruction may store its first name and load its second.
+            uses += [
+                Use(*named, code, span, is_store and not (index and "_LOAD_" in step.opname), then)
+                for index, named in enumerate(_named(step, steps[at - 1], code))
+            ]
         uses += [
             Use(Kind.OPERATOR, "except:", code, tuple(one.positions or [None]))
             for one in _catch_alls(each, steps)

@@ -27,7 +27,12 @@ class Usage:
         self.mentioned = self.attributes | self.texts
         spelled = self.named(Kind.GLOBAL, Kind.ATTRIBUTE)
         self.sees_all_globals = not spelled.isdisjoint(_SEE_GLOBALS)
-        self.is_dynamic = self.sees_all_globals or not spelled.isdisjoint(_COMPUTE_NAMES)
+        # A constructor that is run again sets fields which the user's code may never name.
+        self._rebuilds = any(
+            use.kind is Kind.ATTRIBUTE and use.code.co_name not in ("__init__", "__post_init__")
+            for use in self.by_name.get("__init__", ())
+        )
+        self.is_dynamic = self.sees_all_globals or self._rebuilds or not spelled.isdisjoint(_COMPUTE_NAMES)
 
     def named(self, *kinds: Kind, stores: bool = False) -> set[str]:
         return {use.name for use in self.uses if use.kind in kinds and use.is_store >= stores}
@@ -51,8 +56,10 @@ class Usage:
 
     def may_build(self, kind: type) -> bool:
         """Whether code has the class itself, or can get it from an object."""
-        ways = ("__class__", "cls", "replace", "type")
-        return f"new {kind.__name__}" in self.implied or any(name in self.by_name for name in ways)
+        is_named = any(name in self.by_name for name in ("__class__", "cls", "replace", "type"))
+        members = (member for base in kind.__mro__[:-1] for member in vars(base).values())
+        is_passed = any(isinstance(member, classmethod) for member in members)
+        return is_named or is_passed or self._rebuilds or f"new {kind.__name__}" in self.implied
 
     def place(self, name: str) -> str | None:
         """`file:line` of the name's first use."""

@@ -168,3 +168,51 @@ def by_named_errors(pending):
 def test_each_way_to_end_any_error_is_an_assumption(rule):
     assumes = worst_case(rule, on="fifo", items=1, workers=1).assumes
     assert any("what is caught here" in each for each in assumes) == (rule is not by_named_errors)
+
+
+@dataclass
+class Rebuilt:
+    is_tired: bool = False
+
+    def __call__(self, pending):
+        pick = None if self.is_tired and len(pending) == 1 else heaviest(pending)
+        self.__init__(is_tired=is_rare(pending))
+        return pick
+
+
+def by_a_class_method():
+    tired = [False]
+
+    class Phase:
+        def __init__(self, pending=()):
+            self.waits = tired[0] and len(pending) == 1
+            tired[0] = bool(pending) and is_rare(pending)
+
+        @classmethod
+        def start(kind, pending):
+            return kind(pending)
+
+    phase = Phase()
+    return lambda pending: None if phase.start(pending).waits else heaviest(pending)
+
+
+def by_a_comprehension(pending, last={}):  # noqa: B006
+    (tired,) = [last.setdefault(key, [False]) for key in ["tired"]]
+    pick = None if tired[0] and len(pending) == 1 else heaviest(pending)
+    tired[0] = is_rare(pending)
+    return pick
+
+
+@pytest.mark.parametrize("rule", [Rebuilt, by_a_class_method(), by_a_comprehension])
+def test_state_that_no_assignment_names_is_followed(rule):
+    assert worst_case(rule, on="fifo", items=3, steps=3, workers=1).ratio == math.inf
+
+
+class Stamp(float):
+    pass
+
+
+@pytest.mark.parametrize("rule", [by_attribute(lambda: Stamp(1)), by_an_error(lambda w: w * math.inf)])
+def test_what_is_nearly_a_number_is_refused(rule):
+    with pytest.raises(InputError, match=r"type Stamp|concrete number"):
+        worst_case(rule, on="fifo", items=2, workers=1)
