@@ -284,6 +284,8 @@ class Symbolic(Unknown):
     def __eq__(self, other: object) -> Any:
         if isinstance(other, Symbolic | float) or self._number(other) is not None:
             return self >= other and self <= other
+        if isinstance(other, numbers.Number):
+            self.refuse(f"Comparing a weight with {excerpt(other)}")
         return NotImplemented
 
     def __bool__(self) -> bool:

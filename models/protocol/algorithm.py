@@ -27,7 +27,7 @@ from whacamole.models.protocol.constants import (
     passed,
     settings_text,
 )
-from whacamole.models.protocol.doubts import listed, state_assumption, text_assumption, variable
+from whacamole.models.protocol.doubts import listed, state_assumption, variable
 from whacamole.models.protocol.mistakes import cause_and_remedy
 from whacamole.models.protocol.origin import is_users_file, package_of, short_path
 from whacamole.models.protocol.outside.guard import Guard
@@ -155,11 +155,7 @@ class Algorithm:
         reach, found = self.guard.reach, self._lore.findings or Findings()
         aside = sorted(self._aside(found) & (found.changed | self.guard.changed))
         states = [state_assumption(self._place_of(label), label) for label in aside]
-        return tuple(
-            dict.fromkeys(
-                [*self.assumes_in_replay, *map(text_assumption, reach.doubts.texts), *states, *self._premises]
-            )
-        )
+        return tuple(dict.fromkeys([*reach.doubts.of_symbols(self.place()), *states, *self._premises]))
 
     @property
     def assumes_in_replay(self) -> tuple[str, ...]:

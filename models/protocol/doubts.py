@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from functools import cached_property
 from logging import Logger, root
+from types import CodeType
 
 from whacamole.models.protocol import safe
-from whacamole.models.protocol.source import Kind, Use
+from whacamole.models.protocol.origin import place_of_code
+from whacamole.models.protocol.source import Kind, Use, nested
 from whacamole.models.protocol.usage import Usage, place_of
 
 
@@ -15,6 +17,17 @@ class Doubts:
     def __init__(self, usage: Usage) -> None:
         self._usage = usage
         self._foreign: dict[str, str] = {}
+        self._unjudged: dict[str, str] = {}
+        self.judged = {each for code, _ in usage.codes for each in nested(code)}
+        self.caught: set[str] = set()
+        """The places where an error may end that only our stand-ins raise."""
+        self.identities: set[str] = set()
+        """The places where `is` may have met two numbers, strings or tuples."""
+        self.has_loose_order = False
+        """Whether a call in a proof was not seen to end alike in each order of its sets."""
+        self.makes_sets = "set" in usage.named(Kind.OPERATOR) or bool(usage.attributes & {"items", "keys"})
+        self.classes = {"self"}
+        """The names whose `__init__` is the user's own."""
         self.loggers: list[Logger] = [root] if "logging" in usage.by_name else []
         self.defined = set(usage.set_attributes)
         """The attributes of the user's own objects."""
@@ -31,6 +44,10 @@ class Doubts:
         if name:
             self._foreign.setdefault(name, variable(path))
 
+    def has_run(self, code: CodeType) -> None:
+        """For a function of the user's that the walk did not come to."""
+        self._unjudged[place_of_code(code)] = code.co_qualname
+
     def logger(self, name: str, logger: Logger) -> None:
         self.loggers.append(logger)
         for method in sorted(self._usage.attributes - safe.LOGGING):
@@ -45,22 +62,49 @@ class Doubts:
         attributes = {
             name: f".{name}"
             for name in sorted(usage.attributes.union(texts))
-            if not safe.is_safe_attribute(name, self.defined) or name in usage.set_attributes & {"__name__"}
+            if not safe.is_safe_attribute(name, self.defined)
+            or name in usage.set_attributes & {"__name__"}
+            or (name == "__init__" and not usage.ways(name) <= self.classes)
         }
+        named = [
+            (usage.place(name) or otherwise, what) for name, what in (attributes | self._foreign).items()
+        ]
         return [
-            f"{usage.place(name) or otherwise}: `{what}` keeps no state, reads nothing from outside, "
+            f"{place}: `{what}` keeps no state, reads nothing from outside, "
             "and treats weights as numbers. whacamole cannot follow it, so do without it to assume nothing."
-            for name, what in (attributes | self._foreign).items()
+            for place, what in (*named, *sorted(self._unjudged.items()))
         ] + [
             f"{place}: what is caught here would be raised on plain numbers and tuples too. "
             "Catch a narrower error, such as KeyError, to assume nothing."
             for place in self._wide_catches()
         ]
 
+    def of_symbols(self, otherwise: str) -> list[str]:
+        """Those and more, for calls that get symbols and copies."""
+        return (
+            self.of_libraries(otherwise)
+            + [
+                f"{place}: no text of an item or weight that is made here steers a choice. "
+                "Make text only inside print(…) or a logger's call to assume nothing."
+                for place in self.texts
+            ]
+            + [
+                f"{place}: this `is` never goes by whether equal weights, numbers, strings or tuples are one "
+                "object. Compare those with ==, and put any other value in a variable, to assume nothing."
+                for place in sorted(self.identities)
+            ]
+            + [
+                f"{otherwise}: no choice depends on the order of a set of items. "
+                "Keep them in a list to assume nothing."
+            ]
+            * self.has_loose_order
+        )
+
     def _wide_catches(self) -> list[str]:
         usage = self._usage
         bare = [place_of(use) for use in usage.uses if use[:2] == (Kind.OPERATOR, "except:")]
-        return [*bare, *filter(None, map(usage.place, self.wide_errors if self.catches else ()))]
+        wide = filter(None, map(usage.place, self.wide_errors if self.catches else ()))
+        return [*bare, *wide, *sorted(self.caught)]
 
     @cached_property
     def texts(self) -> list[str]:
@@ -69,7 +113,7 @@ class Doubts:
         outputs = {"isinstance", "print", *(safe.LOGGING if self.loggers else ())}
         outputs -= {code.co_name for code, _ in usage.codes}
         # Where an error is caught, its message can be read.
-        outputs |= set() if "args" in usage.attributes else {"raise"}
+        outputs |= set() if self.catches else {"raise"}
 
         def unshown(uses: Iterable[Use]) -> list[Use]:
             return [use for use in uses if not safe.is_only_shown(use, frozenset(outputs))]
@@ -84,13 +128,6 @@ class Doubts:
             return use.name == "format" or (use.name == "%" and has_template)
         is_method = use.kind is Kind.ATTRIBUTE and use.name in ("format", "format_map")
         return is_method or (use.kind is not Kind.TEXT and use.name in self.text_makers)
-
-
-def text_assumption(place: str) -> str:
-    return (
-        f"{place}: no text of an item or weight that is made here steers a choice. "
-        "Make text only inside print(…) or a logger's call to assume nothing."
-    )
 
 
 def state_assumption(place: str, label: str) -> str:

@@ -170,7 +170,7 @@ class _Freezer:
             return ("quotient", scale, tuple([(self._form(form), exponent) for form, exponent in powers]))
         if self._labels and id(value) in self._labels:
             return ("known", self._labels[id(value)])
-        if id(value) in self._shared and not isinstance(value, tuple | frozenset):
+        if id(value) in self._shared and kind is not frozenset:
             # It is no copy that comes back. Its content is there for the names of stored states.
             self._has_shared, label = True, self._shared[id(value)]
             return ("shared", label, content) if (content := shape_of(value, None)) else ("known", label)
@@ -293,6 +293,13 @@ class _Thawer:
             return alone(self._variables[terms[0][0]])
         return tuple(sorted((self._variables[at], by) for at, by in terms))
 
+    def _weight(self, terms: Terms, judge: Judge) -> Weight:
+        """An item's own weight stays the same object, as a number would."""
+        own = self._items[terms[0][0]].weight if len(terms) == 1 else None
+        return (
+            own if type(own) is Weight and own.terms is terms and own.judge is judge else Weight(terms, judge)
+        )
+
     def _with_changes(self, own: Any, places: Any, objects: Mapping[str, object]) -> Memory:
         self._objects = objects
         return {**self.thaw(own), OUTSIDE: {label: self.thaw(content) for label, content in places}}
@@ -309,7 +316,7 @@ class _Thawer:
                 return self._judge.moment(sign, offset)  # type: ignore[union-attr]
             case ("weight", terms):
                 assert self._judge is not None
-                return Weight(self._form(terms), self._judge)
+                return self._weight(self._form(terms), self._judge)
             case ("again", index):
                 return self._mutables[index]
             case ("mapping", kind, factory, pairs):

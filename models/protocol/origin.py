@@ -5,7 +5,7 @@ import site
 import sys
 import sysconfig
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 IMMUTABLE = 1 << 8
 """Py_TPFLAGS_IMMUTABLETYPE, which no class statement sets."""
@@ -49,6 +49,10 @@ def package_of(function: object) -> str:
     if (package := module.partition(".")[0]) == "whacamole":
         return _BUILT_INS if module.startswith(_BUILT_INS) else ""
     return "" if package in sys.stdlib_module_names else package
+
+
+def place_of_code(code: CodeType) -> str:
+    return f"{short_path(code.co_filename)}:{code.co_firstlineno}"
 
 
 def short_path(file: str) -> str:

@@ -8,7 +8,8 @@ from __future__ import annotations
 import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
+from itertools import islice, permutations
 from typing import Any, NamedTuple, NoReturn
 
 from whacamole.models.errors import AlgorithmError, InputError
@@ -42,6 +43,7 @@ FARTHEST_INDEX = 3
 """`pending[i]` brings up every item on the way to the i-th."""
 TELLS_WIDTH = "can tell the width"
 """Each refusal of a use of the queue says so."""
+_MOST_IN_EACH_ORDER = 4
 
 Script = Sequence[tuple[Question, Answer]]
 
@@ -101,7 +103,23 @@ def continued(
     decide: Callable[[Question], Answer] = lambda question: None,
 ) -> Question | Choice | Failure:
     """What follows `script`. `memory` is a frozen shape. The call goes on while `decide` gives answers."""
-    return _Call(algorithm, model, script, decide).run(memory, sight)
+    found = (call := _Call(algorithm, model, script, decide)).run(memory, sight)
+    if not isinstance(found, Choice):
+        return found
+    doubts, count = algorithm.guard.reach.doubts, len(call.hashed)
+    # Watching the first run would slow down `decide` too.
+    if algorithm.guard.shadowed(partial(call.again().run, memory, sight)) != found:
+        return Failure(f"{algorithm.place()}: two calls on the same input differed.")
+    # A set of items has an arbitrary order, so the call must end alike in each.
+    doubts.has_loose_order |= doubts.makes_sets and count > _MOST_IN_EACH_ORDER
+    for hashes in islice(
+        permutations(range(min(count, _MOST_IN_EACH_ORDER))), 1, None if doubts.makes_sets else 0
+    ):
+        ending = (other := call.again(hashes)).run(memory, sight)
+        if isinstance(ending, Choice) and ending != found:
+            return Failure(f"{algorithm.place()}: it depends on the order of a set of items. Use a list.")
+        doubts.has_loose_order |= ending != found or len(other.hashed) > count
+    return found
 
 
 class _Halt(BaseException):
@@ -114,6 +132,8 @@ class _Call:
     ) -> None:
         self._algorithm, self._model, self._script, self._decide = algorithm, model, script, decide
         self._known: dict[Question, Answer] = {}
+        self.hashed: dict[int, int] = {}
+        self._hashes: Sequence[int] = ()
         self._most_questions = MOST_QUESTIONS
         self.is_over, self.has_contenders = False, bool(model.span)
         self.items: list[Item] = []
@@ -123,6 +143,12 @@ class _Call:
         """Of the contenders, by variable, once they have been asked for."""
         # It is noted before the halt, so a function that catches even that gains nothing.
         self._ending: Question | Failure | None = None
+
+    def again(self, hashes: Sequence[int] = ()) -> _Call:
+        """A call with the answers that this one got. The first items that it hashes have these `hashes`."""
+        call = _Call(self._algorithm, self._model, (), lambda _: None)
+        call._known, call._hashes = self._known, hashes
+        return call
 
     def run(self, shape: tuple[Any, ...], sight: Sight) -> Question | Choice | Failure:
         kept, pending, active, step, upcoming = (
@@ -157,7 +183,7 @@ class _Call:
     def _listed(self, view: View) -> tuple[tuple[int, ...], Any, Any, int, Any]:
         self._most_questions = MOST_COMPARISONS
         for at, seen in enumerate(view.items):
-            self.items.append(item := Item(seen.weight or Weight(alone(at), self), seen.deadline))
+            item = self._item(_Named, seen.weight or Weight(alone(at), self), seen.deadline)
             self._is_pending.append(seen.status == "pending")
             set_arrives_in(item, seen.arrives_in)
         pending, active, upcoming = (
@@ -179,10 +205,18 @@ class _Call:
 
     def _bind(self, variable: int, *, is_pending: bool) -> Item:
         if variable == len(self.items):
-            kind = _Packet if self._model.shows_deadlines else Item
-            self.items.append(kind(Weight(alone(variable), self)))
+            self._item(_Packet if self._model.shows_deadlines else _Named, Weight(alone(variable), self))
             self._is_pending.append(is_pending)
         return self.items[variable]
+
+    def _item(self, kind: type[_Named], weight: object, deadline: int | None = None) -> Item:
+        self.items.append(item := kind(weight, deadline))
+        object.__setattr__(item, "_call", self)
+        return item
+
+    def hash_of(self, item: Item) -> int:
+        rank = self.hashed.setdefault(id(item), len(self.hashed))
+        return self._hashes[rank] if rank < len(self._hashes) else rank
 
     def variable(self, item: object) -> int:
         if not (found := [at for at, each in enumerate(self.items) if each is item]):
@@ -309,14 +343,22 @@ class _Call:
             self.refuse("it reads deadlines, which have no limit here. Add spanK to the variant.")
 
 
-class _Packet(Item):
+class _Named(Item):
+    __slots__ = ("_call",)
+    _call: _Call
+
+    def __hash__(self) -> int:
+        return self._call.hash_of(self)
+
+
+class _Packet(_Named):
     """Its deadline is asked for only if it is read."""
 
     __slots__ = ()
 
     @property
     def deadline(self) -> int:
-        return int(self.weight.judge.deadline(self))
+        return self._call.deadline(self)
 
 
 def _call_of(queue: _AbstractQueue) -> _Call:

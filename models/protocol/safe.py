@@ -3,11 +3,14 @@
 A search calls a function again and again, with symbols for weights and a copy of its memory. That is faithful
 if a call depends only on its inputs and on state that is copied too, and treats a symbol as it would a
 number. The user's own code does both, as long as all that it reaches is on this list. Whatever else it
-reaches goes into `assumes`. So a gap in the list costs a sentence, and never a wrong verdict.
+reaches goes into `assumes`. So a gap in the list costs a sentence, and never a wrong verdict. What depends
+on the values in a call is judged as it runs, in `shadowing.py`.
 """
 
 import ast
 import builtins
+import enum
+import io
 import operator
 import sys
 import types
@@ -18,6 +21,7 @@ from functools import cache, cached_property, lru_cache, partial
 from whacamole.models.item import Item
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.numbers.symbolic import Quotient, Weight
+from whacamole.models.protocol.origin import IMMUTABLE
 from whacamole.models.protocol.source import Use, tree_of
 
 _ALL = "*"
@@ -59,7 +63,7 @@ _FUNCTIONS = {
 _VALUES: tuple[type, ...] = (
     *(dict, list, set, frozenset, tuple, bytearray, slice, object, Counter, OrderedDict, defaultdict, deque),
     *(types.SimpleNamespace, types.MappingProxyType, type({}.keys()), type({}.values()), type({}.items())),
-    *(types.MethodType, partial, property, cached_property, classmethod, staticmethod),
+    *(types.MethodType, partial, property, cached_property, classmethod, staticmethod, enum.property),
     *(types.MemberDescriptorType, types.GetSetDescriptorType, operator.itemgetter, operator.attrgetter),
     *(types.GenericAlias, types.UnionType, type(vars(Use)["name"])),  # The last is a named tuple's field.
 )
@@ -97,6 +101,12 @@ def is_safe(value: object) -> bool:
     )
 
 
+def is_safe_base(kind: type) -> bool:
+    """For the class of a user's object. One that is written in C may hold more than attributes show."""
+    is_plain = kind in (*_VALUES, bytes, float, int, str) or issubclass(kind, BaseException)
+    return is_plain or kind.__module__ == "typing" or not kind.__flags__ & IMMUTABLE
+
+
 def has_safe_members(module: str) -> bool:
     return module in _FUNCTIONS
 
@@ -120,11 +130,11 @@ def is_safe_attribute(name: str, defined: Collection[str]) -> bool:
     return name in defined or not (name.startswith("_") or name in _INSIDES)
 
 
-def is_safe_as_used(value: object, ways: set[str]) -> bool:
-    """For what is safe only in these `ways`: a stream that is written to, `attrgetter` of a name that is
+def is_safe_as_used(value: object, ways: set[str], attributes: set[str]) -> bool:
+    """For what is safe only in these `ways`: a stream that is only written to, `attrgetter` of a name that is
     spelt out and so judged by 6, and the class of the user's own object."""
     if value is sys.stdout or value is sys.stderr:
-        return ways <= {"", ".flush", ".write"}
+        return attributes.intersection(dir(io.TextIOWrapper)) <= {"__init__", "flush", "name", "write"}
     return (value is operator.attrgetter and ways == {'("")'}) or (value is type and ways == {"(self)"})
 
 
@@ -143,7 +153,7 @@ def is_write_only(uses: Collection[Use], value: object) -> bool:
 
 def is_only_shown(use: Use, outputs: frozenset[str]) -> bool:
     """9. The text of a symbol is not that of a number. So text is safe only on its direct way to one of the
-    `outputs`: the names of functions and methods, and `raise` for the message of an error."""
+    `outputs`: the names of functions and methods, and `raise` where no error is caught."""
     return (tree := tree_of(use.code)) is not None and use.span in _shown_spans(tree, outputs)
 
 

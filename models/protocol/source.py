@@ -16,6 +16,8 @@ _FILLERS = ("EXTENDED_ARG", "PUSH_NULL", "PRECALL", "NOP", "NOT_TAKEN")
 _CONSTANTS = ("LOAD_CONST", "LOAD_SMALL_INT")
 _FORMATTING = ("FORMAT_", "CONVERT_VALUE", "BUILD_INTERPOLATION")
 _ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR", "IMPORT_FROM")
+END_ERRORS = ("__del__", "__exit__")
+"""The methods that can end an error of any kind."""
 
 
 class Kind(Enum):
@@ -27,7 +29,7 @@ class Kind(Enum):
     TEXT = auto()
     """A string constant."""
     OPERATOR = auto()
-    """Named `format`, `%`, `is`, `case`, `except`, or `except:` where any error may end."""
+    """Named `format`, `%`, `is`, `set`, `case`, `except`, or `except:` where any error may end."""
 
 
 class Use(NamedTuple):
@@ -38,7 +40,7 @@ class Use(NamedTuple):
     is_store: bool = False
     then: str = ""
     """What is done with the value at once: `.name`, `+= 1` for any whole number, `("")` for a call with
-    nothing but string constants, `(self)` and `del`."""
+    nothing but string constants, `(self)` and `del`. For `.__init__`, the name that stands before it."""
 
     @property
     def line(self) -> int:
@@ -55,22 +57,21 @@ def uses_in(code: CodeType, file: str) -> tuple[Use, ...]:
         for at, step in enumerate(steps):
             is_store, span = step.opname.startswith(("STORE_", "DELETE_")), tuple(step.positions or [None])
             then = "+= 1" if at in counted else _then(steps, at)
+            then = _owner(steps, at) if step.argval == "__init__" else then
             # From Python 3.13, one instruction may store its first name and load its second.
             uses += [
                 Use(*named, code, span, is_store and not (index and "_LOAD_" in step.opname), then)
                 for index, named in enumerate(_named(step, steps[at - 1], code))
             ]
         uses += [
-            Use(Kind.OPERATOR, "except:", code, tuple(one.positions or [None]))
-            for one in _catch_alls(each, steps)
+            Use(Kind.OPERATOR, "except:", code, tuple(one.positions or [None])) for one in _catch_alls(steps)
         ]
     return tuple(uses)
 
 
-def _catch_alls(code: CodeType, steps: list[dis.Instruction]) -> Iterator[dis.Instruction]:
+def _catch_alls(steps: list[dis.Instruction]) -> Iterator[dis.Instruction]:
     """Where an error of any kind may end. A handler is safe if it names its errors or passes them on."""
-    if code.co_name in ("__del__", "__exit__"):
-        yield steps[0]
+    yield from (step for step in steps if step.opname == "STORE_NAME" and step.argval in END_ERRORS)
     starts = [after.offset for step, after in pairwise(steps) if step.opname == "PUSH_EXC_INFO"]
     starts += [jump.argval for step, jump in pairwise(steps) if step.opname == "CHECK_EXC_MATCH"]
     for start in starts:
@@ -87,8 +88,10 @@ def _named(step: dis.Instruction, before: dis.Instruction, code: CodeType) -> li
         return [(Kind.OPERATOR, "format")]
     if operation == "BINARY_OP" and step.argrepr in ("%", "%=") and before.opname not in _CONSTANTS:
         return [(Kind.OPERATOR, "%")]
-    if operation == "MATCH_CLASS" or (operation == "IS_OP" and before.opname not in _CONSTANTS):
-        return [(Kind.OPERATOR, "is" if operation == "IS_OP" else "case")]
+    if operation == "IS_OP":
+        return [(Kind.OPERATOR, "is")] * is_open_identity(step, before)
+    if operation in ("MATCH_CLASS", "BUILD_SET"):
+        return [(Kind.OPERATOR, "set" if operation == "BUILD_SET" else "case")]
     if operation.startswith(("CHECK_EXC_MATCH", "CHECK_EG_MATCH")):
         return [(Kind.OPERATOR, "except")]
     if operation == "LOAD_CONST":
@@ -120,6 +123,20 @@ def _then(steps: list[dis.Instruction], at: int) -> str:
             return "(self)"
     texts = next((count for count, (kind, _) in enumerate(following) if kind != "LOAD_CONST"), 0)
     return '("")' if texts and following[texts] == ("CALL", texts) else ""
+
+
+def is_open_identity(step: dis.Instruction, before: dis.Instruction) -> bool:
+    """Whether it is an `is` with something other than None, True or False on its right."""
+    is_single = before.opname == "LOAD_CONST" and type(before.argval) in (bool, type(None))
+    # Python 3.14 asks whether `any` and its like are still the built-ins.
+    is_single |= before.opname == "LOAD_COMMON_CONSTANT"
+    return step.opname == "IS_OP" and (step.is_jump_target or not is_single)
+
+
+def _owner(steps: list[dis.Instruction], at: int) -> str:
+    if steps[at].opname == "LOAD_SUPER_ATTR" or [each.argval for each in steps[at - 2 : at]] == ["super", 0]:
+        return "self"
+    return str(steps[at - 1].argval) if steps[at - 1].opname.startswith(("LOAD_FAST", "LOAD_GLOBAL")) else ""
 
 
 def line_asking_type(code: CodeType) -> int | None:

@@ -1,7 +1,7 @@
 """What all the code that a function reaches does with each name, whatever the name's scope."""
 
 from collections import defaultdict
-from types import CodeType, ModuleType
+from types import CodeType
 
 from whacamole.models.protocol.origin import short_path
 from whacamole.models.protocol.source import Kind, Use, uses_in
@@ -28,11 +28,11 @@ class Usage:
         spelled = self.named(Kind.GLOBAL, Kind.ATTRIBUTE)
         self.sees_all_globals = not spelled.isdisjoint(_SEE_GLOBALS)
         # A constructor that is run again sets fields which the user's code may never name.
-        self._rebuilds = any(
+        rebuilds = any(
             use.kind is Kind.ATTRIBUTE and use.code.co_name not in ("__init__", "__post_init__")
             for use in self.by_name.get("__init__", ())
         )
-        self.is_dynamic = self.sees_all_globals or self._rebuilds or not spelled.isdisjoint(_COMPUTE_NAMES)
+        self.is_dynamic = self.sees_all_globals or rebuilds or not spelled.isdisjoint(_COMPUTE_NAMES)
 
     def named(self, *kinds: Kind, stores: bool = False) -> set[str]:
         return {use.name for use in self.uses if use.kind in kinds and use.is_store >= stores}
@@ -47,19 +47,6 @@ class Usage:
             or (is_attribute and name in self.set_attributes)
             or (is_variable and name in self._rebound)
         )
-
-    def may_get(self, module: ModuleType, member: str) -> bool:
-        """Not if the module is only ever written as `module.other`."""
-        ways = self.ways(module.__name__)
-        is_direct = ways and all(way.startswith(".") for way in ways)
-        return f".{member}" in ways if is_direct else member in vars(module)
-
-    def may_build(self, kind: type) -> bool:
-        """Whether code has the class itself, or can get it from an object."""
-        is_named = any(name in self.by_name for name in ("__class__", "cls", "replace", "type"))
-        members = (member for base in kind.__mro__[:-1] for member in vars(base).values())
-        is_passed = any(isinstance(member, classmethod) for member in members)
-        return is_named or is_passed or self._rebuilds or f"new {kind.__name__}" in self.implied
 
     def place(self, name: str) -> str | None:
         """`file:line` of the name's first use."""

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _ITEM_CLASSES = re.compile(r"\b(WholeItem|_WatchedItem)\b")
 """Their names mean nothing to a user."""
+_SHADOWED_CALLS = 251
 
 
 class WholeItem:
@@ -49,6 +50,7 @@ class Own(Rule):
     name = "file.py:function"
     summary = "your own: it gets all the items, and says whether they are allowed"
     allows_cut = False
+    _calls = 0
 
     def __init__(
         self,
@@ -76,20 +78,17 @@ class Own(Rule):
 
     @property
     def assumes(self) -> tuple[str, ...]:
-        from whacamole.models.protocol.doubts import text_assumption
-
-        texts = self.guard.reach.doubts.texts if self.function else ()
-        return (*self.assumes_in_replay, *map(text_assumption, texts))
+        return tuple(self.guard.reach.doubts.of_symbols(self._place())) if self.function else ()
 
     @property
     def assumes_in_replay(self) -> tuple[str, ...]:
         return tuple(self.guard.reach.doubts.of_libraries(self._place())) if self.function else ()
 
     def _place(self) -> str:
-        from whacamole.models.protocol.origin import short_path
+        from whacamole.models.protocol.origin import place_of_code
 
         code = getattr(self.function, "__code__", None)
-        return f"{short_path(code.co_filename)}:{code.co_firstlineno}" if code else self.label
+        return place_of_code(code) if code else self.label
 
     def error(self, rest: str, place: str | None = None) -> AlgorithmError:
         return AlgorithmError(f"{place or self._place()}: the restriction {self} {rest}")
@@ -107,7 +106,13 @@ class Own(Rule):
         """The function's verdict on items in the order of their base."""
         # Each instance starts from the state that the user's program had built.
         guard = self.guard
-        verdict: Any = guard.call(partial(self._run, items), {}) if guard.is_needed else self._run(items)
+        run = (
+            partial(guard.call, partial(self._run, items), {})
+            if guard.is_needed
+            else partial(self._run, items)
+        )
+        self._calls += 1
+        verdict: Any = guard.shadowed(run) if self._calls <= _SHADOWED_CALLS else run()
         if verdict is True or verdict is False:
             return verdict
         # A generator or a forgotten `return` must not pass for a verdict.

@@ -55,6 +55,9 @@ def _heaviest(items: Any, **limits: Any) -> Any:
     return heaviest(items, **limits)
 
 
+vars(_heaviest)["stands_for"] = heaviest
+
+
 class Orderings:
     def __init__(self, counts: Counter[str], *, lazy_sorting: bool, tie_keys: bool) -> None:
         self._counts, self._lazy_sorting, self._tie_keys = counts, lazy_sorting, tie_keys

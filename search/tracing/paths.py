@@ -6,6 +6,7 @@ import sys
 import traceback
 from collections import Counter
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, NamedTuple, NoReturn, Protocol
 
 from whacamole.models.errors import AlgorithmError
@@ -28,6 +29,8 @@ LAST_CALL = -(2**20)
 # Every call repeats the start of an earlier one. Besides, unless the function is plain, this many paths of
 # each view are repeated in full, and after those one in this many.
 _REPEATED_PATHS = 16
+# The same for all views together, and for any function.
+_SHADOWED_PATHS = 251
 _FORKS_PER_SAMPLE = 257
 
 ChoiceReader = Callable[[object, Pending, Callable[[Item], int]], Hashable]
@@ -174,9 +177,16 @@ class Trace(Ranker):
         forks, covered = self._forks, self._known
         assert covered is not None
         self._paths = paths = self._paths + 1
-        is_checked = not self._tracer.is_plain and (paths <= _REPEATED_PATHS or paths % _REPEATED_PATHS == 0)
-        if is_checked and self._call(script, None, 0) != decision:
-            raise self._not_deterministic(self._algorithm.place())
+        so_far = self._tracer.counts["paths"] + paths
+        is_shadowed = so_far <= _SHADOWED_PATHS or not so_far % _SHADOWED_PATHS
+        if is_shadowed or not (
+            self._tracer.is_plain or (paths > _REPEATED_PATHS and paths % _REPEATED_PATHS)
+        ):
+            again = partial(self._call, script, None, 0)
+            if (
+                self._algorithm.guard.shadowed(again) if is_shadowed and not decision.fault else again()
+            ) != decision:
+                raise self._not_deterministic(self._algorithm.place())
         found: _Pieces | int = self._numbers.setdefault(decision, len(self._numbers))
         if self.hashed and not self.reverse_sets and not decision.fault:
             found = self._with_sets_reversed(self._numbers[decision], covered)

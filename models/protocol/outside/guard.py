@@ -10,6 +10,7 @@ import os
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import is_dataclass
 from operator import is_
 from typing import Any
 
@@ -20,6 +21,7 @@ from whacamole.models.protocol.memory import OUTSIDE, Changes, Unthawed, count_a
 from whacamole.models.protocol.muting import muted
 from whacamole.models.protocol.outside.reach import reach_of
 from whacamole.models.protocol.refusals import Refusals, Subject
+from whacamole.models.protocol.shadowing import shadowed
 
 # Several algorithms may reach the same places, so all of them take turns.
 _turn = threading.RLock()
@@ -55,6 +57,10 @@ def _vacate() -> None:
         _in_place = None
 
 
+def _is_record(value: object) -> bool:
+    return not isinstance(value, type) and (is_dataclass(value) or hasattr(type(value), "_make"))
+
+
 def _after_fork() -> None:
     global _turn
     _turn = threading.RLock()
@@ -78,7 +84,9 @@ class Guard:
         """The places that calls have changed so far."""
         self._last_run: dict[str, Any] = {}
         self._refusals = Refusals(subject, reach)
-        self.is_needed = bool(self.holders or reach.iterators or self._refusals.are_possible)
+        self._has_objects = bool(self.holders) or any(map(_is_record, reach.objects.values()))
+        """Whether a memory may hold something that was there before, and must not come back as a copy."""
+        self.is_needed = bool(self._has_objects or reach.iterators or self._refusals.are_possible)
 
     def confirm(self, labels: Collection[str], name: str) -> None:
         """In another process. A place that it has in addition was shared by two functions, and is split."""
@@ -98,7 +106,7 @@ class Guard:
         if iterators := self.reach.iterators:
             raise self.uncaptured(iterators[0], "an iterator")
         with _turn:
-            changes = self._put_in_place(memory) if self.holders else None
+            changes = self._put_in_place(memory) if self._has_objects else None
             try:
                 return self._refusals.around(run) if self._refusals.are_possible else run()
             finally:
@@ -108,6 +116,9 @@ class Guard:
                 # Even with no changes, the memory may hold one of the places.
                 if changes and (stays or memory or changes.contents()):
                     memory[OUTSIDE] = changes
+
+    def shadowed(self, run: Callable[[], Any]) -> Any:
+        return shadowed(run, self.reach.doubts)
 
     def warily(self, run: Callable[[], Any]) -> Any:
         """For a call whose changes are meant to last."""

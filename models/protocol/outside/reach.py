@@ -14,11 +14,12 @@ from importlib.util import find_spec
 from io import IOBase
 from itertools import count
 from logging import Logger
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from random import SystemRandom
 from types import (
     BuiltinMethodType,
     CodeType,
+    DynamicClassAttribute,
     FunctionType,
     MappingProxyType,
     MemberDescriptorType,
@@ -28,21 +29,22 @@ from types import (
 )
 from typing import Any
 
+from whacamole.models.item import Item
 from whacamole.models.protocol import safe
 from whacamole.models.protocol.chance import Generator, as_generator, shared_generator
 from whacamole.models.protocol.doubts import Doubts
 from whacamole.models.protocol.memory import is_atom
-from whacamole.models.protocol.origin import is_users_class, is_users_file, is_users_module
+from whacamole.models.protocol.origin import is_users_class, is_users_file, is_users_module, place_of_code
 from whacamole.models.protocol.outside import holders
 from whacamole.models.protocol.outside.cached import SizedCache, entries_of, is_cached, keyword_mark
 from whacamole.models.protocol.outside.holders import UNSET, Holder
-from whacamole.models.protocol.source import Kind, attributes_got, uses_in
+from whacamole.models.protocol.source import END_ERRORS, Kind, attributes_got, uses_in
 from whacamole.models.protocol.type_tests import stand_in_for
 from whacamole.models.protocol.usage import Usage
 
 _CHANCE_MODULES = {"os", "random", "secrets", "uuid"}
 _CONTAINER_MODULES = {"networkx", "queue"}
-_BUILT_IN_MODULES = {"abc", "builtins", "typing"}
+_ENUM_PARTS = ("_member_type_", "_new_member_", "_value_repr_")
 
 
 def reach_of(function: object, home: str) -> "Reach":
@@ -68,7 +70,7 @@ class Reach:
         """Each with its file."""
         self.implied: set[str] = set()
         """The attributes that are read where no code names them, as when a record is compared, and
-        `new C` for each class C that can be called, and `read L` for a log L that has another name too."""
+        `read L` for a log L that has another name too."""
         self.objects: dict[str, object] = {}
         self.holders: dict[str, Holder] = {}
         self.names: dict[str, str] = {}
@@ -115,6 +117,8 @@ class Reach:
             self.doubts.has_template = True
         if name and isinstance(value, type):
             self._named_class(name, value)
+        if isinstance(value, ModuleType) and not (is_users_module(value) or self._is_home(value.__name__)):
+            self._members_of(value, self.usage.ways(name) if path == name else {""})
         if self._is_bare(value) or id(value) in self._labels:
             return
         if generator := as_generator(name, value):
@@ -153,12 +157,12 @@ class Reach:
         elif isinstance(value, partial):
             parts = [value.func, value.args, value.keywords]
             self._waiting.extend((key, key, each) for key, each in value.keywords.items())
-        elif isinstance(value, property):
+        elif isinstance(value, property | DynamicClassAttribute):
             parts = [value.fget, value.fset, value.fdel]
         elif isinstance(value, cached_property):
             parts = [value.func]
-        elif isinstance(value, MappingProxyType | MappingView):
-            # Nothing else leads to the mapping that it shows.
+        elif isinstance(value, Item | MappingProxyType | MappingView | itemgetter | slice):
+            # Nothing else leads to what it holds.
             parts = [each for each in gc.get_referents(value) if not isinstance(each, type)]
         elif isinstance(value, defaultdict):
             parts = [value.default_factory]
@@ -243,13 +247,19 @@ class Reach:
         self._attributes(module.__name__, module, is_foreign=True)
         if not safe.has_safe_members(module.__name__):
             self.doubts.library(name, module.__name__)
-            return
-        for member in sorted(self.usage.attributes - self.usage.set_attributes):
-            if self.usage.may_get(module, member) and not is_atom(value := getattr(module, member, None)):
-                if safe.is_safe(value) and callable(value):
-                    self._waiting.append((f"{module.__name__}.{member}", member, value))
-                elif not safe.is_safe_as_used(value, self.usage.ways(member)):
-                    self.doubts.library(member, f"{module.__name__}.{member}")
+
+    def _members_of(self, module: ModuleType, ways: set[str]) -> None:
+        """Once for each way that leads to the module. Unless that is only `variable.member`, any attribute
+        that the code names may be a member."""
+        usage, is_direct = self.usage, all(way.startswith(".") for way in ways)
+        members = {way[1:] for way in ways} if is_direct else usage.attributes.intersection(dir(module))
+        for member in sorted(members) if safe.has_safe_members(module.__name__) else ():
+            if is_atom(value := getattr(module, member, None)):
+                continue
+            if safe.is_safe(value) and callable(value):
+                self._waiting.append((f"{module.__name__}.{member}", member, value))
+            elif not safe.is_safe_as_used(value, usage.ways(member), usage.attributes):
+                self.doubts.library(member, f"{module.__name__}.{member}")
 
     def _library(self, module: str) -> None:
         """A library from outside Python may draw on the user's behalf."""
@@ -271,7 +281,7 @@ class Reach:
     def _named_class(self, name: str, kind: type) -> None:
         """Code has this one by itself, and not only as the class of an object or as a base."""
         if self._is_own_class(kind):
-            self.implied.update(f"new {each.__name__}" for each in kind.__mro__)
+            self.doubts.classes.add(name)
             return
         self._judge(name, kind.__name__, kind)
         self.doubts.catches |= kind is suppress
@@ -279,6 +289,7 @@ class Reach:
             self.doubts.wide_errors.append(name)
 
     def _class(self, kind: type) -> None:
+        self.doubts.makes_sets |= issubclass(kind, set | frozenset)
         if not self._is_own_class(kind):
             self._library(kind.__module__ if isinstance(kind.__module__, str) else "builtins")
             self._attributes(kind.__name__, kind, is_foreign=True)
@@ -287,17 +298,14 @@ class Reach:
         fields = vars(kind).get("__dataclass_fields__", {})
         self.implied.update(fields, vars(kind).get("__match_args__", ()))
         self.doubts.defined.update(fields)
-        # What sets up an object that exists already is no part of a call.
-        builds = self.usage.may_build(kind)
         for key, member in vars(kind).items():
             is_called = key in safe.CALLED_BY_NAME or (key[0] == key[-1] == "_" and not _is_data(member))
-            is_unused = key.startswith(("__annotate", *(() if builds else ("__init__", "__post_init__"))))
-            is_unused |= issubclass(kind, Enum) and not isinstance(
-                member, FunctionType | classmethod | property
-            )
-            if is_called and not is_unused and not _is_written_by_python(member):
+            if is_called and not _is_written_by_python(kind, key):
                 self._waiting.append((f"{kind.__name__}.{key}", key, member))
-        for key, field in fields.items() if builds else ():
+            if key in END_ERRORS:
+                code = getattr(member, "__code__", None)
+                self.doubts.caught.add(place_of_code(code) if code else kind.__name__)
+        for key, field in fields.items():
             makers = (
                 each
                 for each in (field.default, field.default_factory)
@@ -324,8 +332,11 @@ class Reach:
         # Such a container keeps its members in attributes that only its library's code names.
         is_opaque = bool(packages & _CONTAINER_MODULES) or (
             isinstance(value, MutableMapping | MutableSequence | MutableSet)
-            and bool(packages - _BUILT_IN_MODULES)
+            and not all(map(safe.is_safe, bases))
         )
+        for base in bases if is_own else ():
+            if not safe.is_safe_base(base):
+                self.doubts.library(name, base.__name__)
         if isinstance(value, Logger) and not is_own:
             self.doubts.logger(name, value)
         elif not (is_own or is_cached(value) or isinstance(value, SizedCache)):
@@ -369,9 +380,10 @@ class Reach:
         for name in sorted(
             names | lazy | (usage.set_attributes if holders.takes_attributes(owner) else set())
         ):
-            if _is_written_by_python(space.get(name)) or (
-                name.startswith("__") and _is_data(space.get(name))
-            ):
+            is_pythons = _is_written_by_python(owner, name) or (
+                name.startswith("__") and name.endswith("__") and _is_data(space.get(name))
+            )
+            if is_pythons and name not in usage.set_attributes:
                 continue
             is_entry = is_plain and name not in slots
             holder = holders.entry(space, name) if is_entry else holders.attribute(owner, name)
@@ -424,7 +436,7 @@ class Reach:
             self.stand_ins.append((holder, content, stand_in))
         if any(value is each for each in safe.TEXT_MAKERS):
             self.doubts.text_makers.add(name)
-        elif not (value is isinstance or safe.is_safe_as_used(value, usage.ways(name))):
+        elif not (value is isinstance or safe.is_safe_as_used(value, usage.ways(name), usage.attributes)):
             self._waiting.append((path, name, self._caches.get(id(value)) or value))
 
     def _is_record(self, name: str, value: object, variable: Holder | None) -> bool:
@@ -448,20 +460,30 @@ def _is_data(member: object) -> bool:
     return not (callable(member) or hasattr(type(member), "__get__"))
 
 
-def _is_written_by_python(member: Any) -> bool:
-    """Whether it is a method that a decorator or a base class has put into a user's class."""
+def _is_written_by_python(owner: object, name: str) -> bool:
+    """Whether it is a member that a decorator or a base class has put into a user's class."""
+    if not (isinstance(owner, type) and name.startswith("_")):
+        return False
+    member = vars(owner).get(name)
+    is_enums = issubclass(owner, Enum) and (
+        name in _ENUM_PARTS or any(member is getattr(base, name, UNSET) for base in (int, str))
+    )
+    return is_enums or name.startswith("__annotate") or _is_pythons_method(member)
+
+
+def _is_pythons_method(member: Any) -> bool:
     function = (
         getattr(member, "__func__", member) if isinstance(member, classmethod | staticmethod) else member
     )
     if not isinstance(function, FunctionType):
-        return type(member).__module__ == "enum"
+        return False
     code = function.__code__
     is_writers = function.__globals__.get("__name__") in safe.CLASS_WRITERS and not is_users_file(
         code.co_filename
     )
     inner = getattr(function, "__wrapped__", None)
     return "__create_fn__" in code.co_qualname or (
-        is_writers and (inner is None or _is_written_by_python(inner))
+        is_writers and (inner is None or _is_pythons_method(inner))
     )
 
 

@@ -1,0 +1,158 @@
+"""Each rule is greedy but for a rare branch. No theorem may take it for greedy without a word."""
+
+import textwrap
+
+import pytest
+from support import write_algorithm
+
+from whacamole import InputError, check, prove, worst_case
+
+RULE = """
+import collections, dataclasses, enum, itertools, logging, math, sys, typing
+from whacamole import contenders, heaviest
+{setup}
+def mine(pending, memory):
+    if {waits}:
+        return None
+    if pending[0].weight > 1000 * pending[-1].weight:
+        {rarely}
+    return heaviest(pending)
+"""
+
+
+def rule(folder, setup, rarely, waits="False"):
+    return write_algorithm(folder, RULE.format(setup=textwrap.dedent(setup), rarely=rarely, waits=waits))
+
+
+STATEFUL = [
+    *(
+        (f"{kind}\nFRESH, TIRED = Mode(1), Mode(1)", "memory[0] = TIRED", "memory.get(0, FRESH) is TIRED")
+        for kind in (
+            "@dataclasses.dataclass\nclass Mode: level: int",
+            "@dataclasses.dataclass(frozen=True)\nclass Mode: level: int",
+            "class Mode(typing.NamedTuple): level: int",
+        )
+    ),
+    ("", "memory[0] = memory[1] = pending[0].weight", "memory and memory[0] is memory[1]"),
+    ("def helper(): pass\nhelper.__tired = False", "helper.__tired = True", "helper.__tired"),
+    (
+        """
+        class Modes:
+            class Mode(enum.Enum):
+                A = 1
+                def tire(self): seen[0] = 1
+        """,
+        "Modes.Mode.A.tire()",
+        "seen[0]",
+    ),
+    (
+        """
+        class Mode(enum.Enum):
+            A = 1
+            @enum.property
+            def tire(self): seen[0] = 1
+        """,
+        "Mode.A.tire",
+        "seen[0]",
+    ),
+    (
+        """
+        from dataclasses import replace as changed
+        @dataclasses.dataclass
+        class Phase:
+            level: int = 0
+            def __post_init__(self): seen[0] = self.level
+        PHASE = Phase()
+        """,
+        "changed(PHASE, level=1)",
+        "seen[0]",
+    ),
+    ("BOX = slice([0], None)", "BOX.start[0] = 1", "BOX.start[0]"),
+]
+
+
+@pytest.mark.parametrize(("setup", "rarely", "waits"), STATEFUL)
+def test_state_in_a_rare_branch_refutes_the_claim(tmp_path, setup, rarely, waits):
+    hidden = rule(tmp_path, "seen = [0]\n" + textwrap.dedent(setup), rarely, waits)
+    assert prove(hidden, on="fifo", ratio=2, workers=1).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("setup", "rarely", "words"),
+    [
+        (
+            """
+            class Tally(logging.Handler):
+                def emit(self, record): pass
+            log = logging.Logger("mine"); log.addHandler(Tally())
+            """,
+            "log.error('rare')",
+            "`Tally.emit` keeps no state",
+        ),
+        ("class Clock(itertools.count): pass\nCLOCK = Clock()", "next(CLOCK)", "`count` keeps no state"),
+        (
+            "class Tally(collections.Counter): pass\nTALLY = Tally(); TALLY.has = hasattr",
+            "TALLY.has(0, 'real')",
+            "`TALLY.has` keeps no state",
+        ),
+        ("import sys as system", "sys.stderr.flush(), system.argv", "`sys.argv` keeps no state"),
+        ("", "(stream := sys.stdout, stream.isatty())", "`sys.stdout` keeps no state"),
+        (
+            "",
+            "try: pending[0].weight / pending[0].weight * math.inf\n        except ValueError: pass",
+            "what is caught here",
+        ),
+        (
+            "class Quiet:\n    def __enter__(self): pass\n    def close(self, *_): return True\n"
+            "    __exit__ = close",
+            "with Quiet(): pass",
+            "what is caught here",
+        ),
+        ("", "try: raise KeyError(f'{pending[0]}')\n        except KeyError: pass", "no text of an item"),
+        ("", "pending[0].weight * 2 is pending[-1].weight", "this `is` never goes by"),
+        ("", "pending[0].__init__(pending[0].weight)", "`.__init__` keeps no state"),
+    ],
+)
+def test_what_only_a_rare_branch_does_is_assumed_in_the_open(tmp_path, setup, rarely, words):
+    hidden = rule(tmp_path, setup, rarely)
+    # One item never comes to the branch, so it is the proof that must.
+    assert any(words in each for each in prove(hidden, on="fifo", ratio=2, items=1, workers=1).assumes)
+    assert any(words in each for each in worst_case(hidden, on="fifo", items=2, workers=1).assumes)
+
+
+@pytest.mark.parametrize(
+    "rarely",
+    [
+        "top = heaviest(pending); memory.get(0) is top, top is pending[-1], pending[0] is heaviest(pending)",
+        "None is memory.get(0), max([0]) is Box.empty, Box().members is Box.empty",
+        "memory[0] = {pending[0], pending[-1]} & {heaviest(pending)} == {pending[0]}",
+    ],
+)
+def test_identity_and_sets_as_people_use_them_assume_nothing(tmp_path, rarely):
+    setup = """
+    class Base:
+        def __init__(self): self.members = []
+    class Box(Base):
+        empty = []
+        def __init__(self): Base.__init__(self); super().__init__()
+    """
+    proof = prove(rule(tmp_path, setup, rarely), on="fifo", ratio=2, items=2, workers=1)
+    assert (proof.verdict, proof.assumes) == ("proved", ())
+
+
+def test_a_function_that_is_greedy_in_one_order_of_a_set_is_not_greedys_program(tmp_path):
+    prove(rule(tmp_path, "", "pass"), on="fifo", ratio=2, items=1, certificate=tmp_path / "greedy.json")
+    rarely = "if [*{pending[0], pending[-1]}] != [pending[0], pending[-1]]: return None"
+    result = check(tmp_path / "greedy.json", algorithm=rule(tmp_path, "", rarely))
+    assert "order of a set" in result.reason
+
+
+def test_questions_in_the_order_of_a_set_are_an_assumption(tmp_path):
+    rarely = "any(x.weight > 2 * pending[1].weight for x in {pending[0], pending[-1]})"
+    proof = prove(rule(tmp_path, "", rarely), on="fifo", ratio=2, items=1, workers=1)
+    assert (proof.verdict, ["order of a set" in each for each in proof.assumes]) == ("proved", [True])
+
+
+def test_a_number_that_is_not_real_is_refused(tmp_path):
+    with pytest.raises(InputError, match="concrete number"):
+        worst_case(rule(tmp_path, "", "pending[0].weight * 0 == 0j"), on="fifo", items=2, workers=1)
