@@ -19,15 +19,24 @@ class Doubts:
         self._foreign: dict[str, str] = {}
         self._unjudged: dict[str, str] = {}
         self.judged = {each for code, _ in usage.codes for each in nested(code)}
-        self.caught: set[str] = set()
-        """The places where an error may end that only our stand-ins raise."""
+        self._texts_made: set[str] = set()
+        self.catch_alls: set[str] = set()
+        """The methods that can end any error."""
+        self.has_caught: set[str] = set()
+        """The places where an error was seen to end that only our stand-ins may raise."""
+        self.unheld: set[str] = set()
+        """The objects in which a change was seen that has not been set back."""
+        self.namesakes: set[str] = set()
+        """The variables that are named like an output, and hold something else."""
+        self.names_by_text = "case" in usage.named(Kind.OPERATOR)
+        """Whether a string may name an attribute, as it does for `attrgetter` too."""
         self.identities: set[str] = set()
         """The places where `is` may have met two numbers, strings or tuples."""
         self.has_loose_order = False
-        """Whether a call in a proof was not seen to end alike in each order of its sets."""
+        """Whether a choice may depend on the order of a set."""
         self.makes_sets = "set" in usage.named(Kind.OPERATOR) or bool(usage.attributes & {"items", "keys"})
         self.classes = {"self"}
-        """The names whose `__init__` is the user's own."""
+        """The names that stand for an object or a class of the user's own."""
         self.loggers: list[Logger] = [root] if "logging" in usage.by_name else []
         self.defined = set(usage.set_attributes)
         """The attributes of the user's own objects."""
@@ -57,22 +66,28 @@ class Doubts:
     def of_libraries(self, otherwise: str) -> list[str]:
         """`otherwise` is the place for what no line names."""
         usage = self._usage
-        # `attrgetter` and `case` take the names of attributes as text.
-        texts = usage.texts if "attrgetter" in usage.by_name or "case" in usage.named(Kind.OPERATOR) else ()
+        texts = set(usage.texts if self.names_by_text else ())
         attributes = {
             name: f".{name}"
-            for name in sorted(usage.attributes.union(texts))
-            if not safe.is_safe_attribute(name, self.defined)
-            or name in usage.set_attributes & {"__name__"}
-            or (name == "__init__" and not usage.ways(name) <= self.classes)
+            for name in sorted(usage.attributes | texts)
+            if name in usage.set_attributes & {"__name__"}
+            or not (
+                safe.is_safe_attribute(name, self.defined)
+                or (
+                    safe.is_safe_on_own_object(name)
+                    and name not in texts
+                    and usage.ways(name) <= self.classes
+                )
+            )
         }
         named = [
             (usage.place(name) or otherwise, what) for name, what in (attributes | self._foreign).items()
         ]
+        unheld = [(usage.place(name) or otherwise, name) for name in sorted(map(variable, self.unheld))]
         return [
             f"{place}: `{what}` keeps no state, reads nothing from outside, "
             "and treats weights as numbers. whacamole cannot follow it, so do without it to assume nothing."
-            for place, what in (*named, *sorted(self._unjudged.items()))
+            for place, what in (*named, *sorted(self._unjudged.items()), *unheld)
         ] + [
             f"{place}: what is caught here would be raised on plain numbers and tuples too. "
             "Catch a narrower error, such as KeyError, to assume nothing."
@@ -86,16 +101,16 @@ class Doubts:
             + [
                 f"{place}: no text of an item or weight that is made here steers a choice. "
                 "Make text only inside print(…) or a logger's call to assume nothing."
-                for place in self.texts
+                for place in (*self.texts, *sorted(self._texts_made))
             ]
             + [
-                f"{place}: this `is` never goes by whether equal weights, numbers, strings or tuples are one "
+                f"{place}: nothing here goes by whether equal weights, numbers, strings or tuples are one "
                 "object. Compare those with ==, and put any other value in a variable, to assume nothing."
                 for place in sorted(self.identities)
             ]
             + [
-                f"{otherwise}: no choice depends on the order of a set of items. "
-                "Keep them in a list to assume nothing."
+                f"{otherwise}: no choice depends on the order of a set. "
+                "Keep its members in a list to assume nothing."
             ]
             * self.has_loose_order
         )
@@ -104,20 +119,35 @@ class Doubts:
         usage = self._usage
         bare = [place_of(use) for use in usage.uses if use[:2] == (Kind.OPERATOR, "except:")]
         wide = filter(None, map(usage.place, self.wide_errors if self.catches else ()))
-        return [*bare, *wide, *sorted(self.caught)]
+        return [*bare, *wide, *sorted(self.catch_alls)] or sorted(self.has_caught)
+
+    @cached_property
+    def _outputs(self) -> frozenset[str]:
+        """Less any name that may also mean something of the user's."""
+        usage = self._usage
+        outputs = {"isinstance", "print", *(safe.LOGGING if self.loggers else ())}
+        taken = {
+            *self.namesakes,
+            *self.defined,
+            *usage.named(Kind.LOCAL),
+            *(each.co_name for each in self.judged),
+        }
+        outputs -= taken
+        outputs |= {f"{name}()" for name in {"format", "repr", "str"} - taken if "map" not in taken}
+        outputs |= {"+"} if taken.isdisjoint(safe.TEXT_OPERATORS) else set()
+        # Where an error is caught, its message can be read.
+        return frozenset(outputs | (set() if self.catches else {"raise"}))
+
+    def _unshown(self, uses: Iterable[Use]) -> list[Use]:
+        return [use for use in uses if not safe.is_only_shown(use, self._outputs)]
+
+    def has_made_text(self, uses: Iterable[Use]) -> None:
+        self._texts_made.update(map(place_of, self._unshown(uses)))
 
     @cached_property
     def texts(self) -> list[str]:
-        """The places where text is made that may do more than be shown."""
-        usage = self._usage
-        outputs = {"isinstance", "print", *(safe.LOGGING if self.loggers else ())}
-        outputs -= {code.co_name for code, _ in usage.codes}
-        # Where an error is caught, its message can be read.
-        outputs |= set() if self.catches else {"raise"}
-
-        def unshown(uses: Iterable[Use]) -> list[Use]:
-            return [use for use in uses if not safe.is_only_shown(use, frozenset(outputs))]
-
+        """The places where the code shows that text is made which may do more than be shown."""
+        usage, unshown = self._usage, self._unshown
         templates = (use for use in usage.uses if use.kind is Kind.TEXT and "%" in use.name)
         has_template = "%" in usage.named(Kind.OPERATOR) and (self.has_template or bool(unshown(templates)))
         making = (use for use in usage.uses if self._makes_text(use, has_template=has_template))

@@ -35,9 +35,16 @@ def identity_tests(code: CodeType, file: str) -> dict[int, ast.Compare | None]:
     return {step.offset: by_span.get(step.positions) for step in steps}
 
 
-def is_safe_test(test: ast.Compare | None, frame: FrameType) -> bool:
+def is_safe_test(test: ast.Compare | None, frame: FrameType, *, helpers_give_items: bool) -> bool:
+    def is_safe(side: ast.expr) -> bool:
+        if not isinstance(side, ast.Call):
+            return is_object(_value(side, frame))
+        called = _value(side.func, frame)
+        called = getattr_static(called, "stands_for", called)
+        return helpers_give_items and (called is heaviest or called is earliest)
+
     return test is not None and all(
-        _is_object(_value(right, frame)) or (_stays(left, right) and _is_object(_value(left, frame)))
+        is_safe(right) or (_stays(left, right) and is_safe(left))
         for operation, (left, right) in zip(test.ops, pairwise([test.left, *test.comparators]), strict=True)
         if isinstance(operation, ast.Is | ast.IsNot)
     )
@@ -51,7 +58,7 @@ def _stays(left: ast.expr, right: ast.expr) -> bool:
     return not any(isinstance(each, changers) for each in ast.walk(right))
 
 
-def _is_object(value: object) -> bool:
+def is_object(value: object) -> bool:
     return issubclass(type(value), bool | Enum) or not issubclass(type(value), _BY_VALUE)
 
 
@@ -79,8 +86,4 @@ def _value(node: ast.expr, frame: FrameType) -> object:
                 ast.literal_eval(index),
             )
             return members[at] if -len(members) <= at < len(members) else _UNKNOWN
-        case ast.Call(function, _, keywords) if all(each.arg not in ("default", None) for each in keywords):
-            called = _value(function, frame)
-            called = getattr_static(called, "stands_for", called)
-            return Item(0) if called is heaviest or called is earliest else _UNKNOWN
     return _UNKNOWN

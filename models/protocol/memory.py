@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from types import BuiltinFunctionType, MethodType, SimpleNamespace
+from operator import attrgetter
+from types import BuiltinFunctionType, FunctionType, MethodType, SimpleNamespace
 from typing import Any, NamedTuple
 
 from whacamole.models.item import Item, Memory
@@ -100,10 +101,21 @@ def shape_of(value: object, labels: Mapping[int, str] | None) -> tuple[Any, ...]
 
 
 def holds_moment(frozen: Frozen) -> bool:
-    def within(shape: object) -> bool:
-        return type(shape) is tuple and (shape[:1] == ("moment",) or any(map(within, shape)))
+    return _holds(frozen.shape, lambda shape: shape[:1] == ("moment",))
 
-    return within(frozen.shape)
+
+def forgets_an_order(frozen: Frozen) -> bool:
+    """The order of a set may depend on its past. That of items alone is arbitrary anyway."""
+
+    def is_such_a_set(shape: tuple[Any, ...]) -> bool:
+        is_set = shape[:2] in (("collection", set), ("fixed", frozenset))
+        return is_set and len(shape[-1]) > 1 and any(member[0] != "item" for member in shape[-1])
+
+    return _holds(frozen.shape, is_such_a_set)
+
+
+def _holds(shape: object, is_sought: Callable[[tuple[Any, ...]], bool]) -> bool:
+    return type(shape) is tuple and (is_sought(shape) or any(_holds(part, is_sought) for part in shape))
 
 
 class _Freezer:
@@ -163,6 +175,8 @@ class _Freezer:
         if is_atom(value):
             # The type tells apart 1, 1.0 and True, which are equal. Only their text tells 0.0 from -0.0,
             # one empty range from another, or the decimals 1 and 1.0.
+            if isinstance(value, Enum) and isinstance(kind.__eq__, FunctionType):
+                return ("atom", (kind, value.name), value)
             has_twins = kind in (range, Decimal) or (kind not in (str, int, Exact) and str(value) == "-0.0")
             return ("atom", (kind, repr(value)) if has_twins else kind, value)
         if kind is Quotient:
@@ -273,11 +287,11 @@ class _Factory:
 
     @staticmethod
     def of(make: Any) -> "_Factory | None":
-        # These are all that two functions or methods of one code can differ in.
-        parts = ("__closure__", "__defaults__", "__kwdefaults__", "__dict__", "__self__")
-        if hasattr(make, "__code__") and any(getattr(make, part, None) for part in parts):
+        # These are all that two functions of one code can differ in.
+        parts = ("__closure__", "__defaults__", "__kwdefaults__", "__dict__")
+        if type(make) is MethodType or (type(make) is FunctionType and any(attrgetter(*parts)(make))):
             raise UnsupportedMemoryError("a defaultdict whose factory captures variables")
-        return make and _Factory(getattr(make, "__code__", make), make)
+        return None if make is None else _Factory(make.__code__ if type(make) is FunctionType else make, make)
 
 
 class _Thawer:

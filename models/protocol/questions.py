@@ -32,7 +32,7 @@ from whacamole.models.program import (
 )
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.lottery import read_lottery
-from whacamole.models.protocol.memory import Frozen, UnsupportedMemoryError, freeze, thaw
+from whacamole.models.protocol.memory import Frozen, UnsupportedMemoryError, forgets_an_order, freeze, thaw
 from whacamole.models.protocol.origin import short_path
 from whacamole.models.protocol.source import line_asking_type
 
@@ -111,7 +111,9 @@ def continued(
     if algorithm.guard.shadowed(partial(call.again().run, memory, sight)) != found:
         return Failure(f"{algorithm.place()}: two calls on the same input differed.")
     # A set of items has an arbitrary order, so the call must end alike in each.
-    doubts.has_loose_order |= doubts.makes_sets and count > _MOST_IN_EACH_ORDER
+    doubts.has_loose_order |= doubts.makes_sets and (
+        count > _MOST_IN_EACH_ORDER or forgets_an_order(found.memory)
+    )
     for hashes in islice(
         permutations(range(min(count, _MOST_IN_EACH_ORDER))), 1, None if doubts.makes_sets else 0
     ):

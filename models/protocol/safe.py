@@ -16,13 +16,14 @@ import sys
 import types
 from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Collection, Iterator
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, cmp_to_key, lru_cache, partial
+from typing import Any
 
 from whacamole.models.item import Item
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.numbers.symbolic import Quotient, Weight
 from whacamole.models.protocol.origin import IMMUTABLE
-from whacamole.models.protocol.source import Use, tree_of
+from whacamole.models.protocol.source import Use, is_special, tree_of
 
 _ALL = "*"
 LOGGING = frozenset({"critical", "debug", "error", "exception", "info", "warning"})
@@ -41,7 +42,7 @@ _FUNCTIONS = {
     "copy": "copy deepcopy",
     "dataclasses": "astuple dataclass field replace",
     "functools": "cache cached_property cmp_to_key lru_cache partial reduce total_ordering wraps",
-    "operator": "add contains eq ge getitem gt is_ is_not itemgetter le lt mul ne neg not_ sub truediv truth",
+    "operator": "add contains eq ge getitem gt itemgetter le lt mul ne neg not_ sub truediv truth",
     "statistics": "mean median median_high median_low",
     "types": "SimpleNamespace",
     "typing": "Any Callable Dict Generic Iterable List NamedTuple Optional Protocol Sequence Set Tuple "
@@ -58,6 +59,8 @@ _FUNCTIONS = {
     "random": "Random",
 }
 
+KEY_BY_COMPARISON: Any = type(cmp_to_key(max))
+
 # 4. Values. These cannot change, or `outside/` copies and restores all that they hold. It also follows them
 # to their members, which must be on the list themselves.
 _VALUES: tuple[type, ...] = (
@@ -66,6 +69,7 @@ _VALUES: tuple[type, ...] = (
     *(types.MethodType, partial, property, cached_property, classmethod, staticmethod, enum.property),
     *(types.MemberDescriptorType, types.GetSetDescriptorType, operator.itemgetter, operator.attrgetter),
     *(types.GenericAlias, types.UnionType, type(vars(Use)["name"])),  # The last is a named tuple's field.
+    KEY_BY_COMPARISON,
 )
 
 # 5. The methods that these modules write into a user's class. They only read and set its fields.
@@ -75,13 +79,16 @@ CALLED_BY_NAME = frozenset({*dir(dict), *dir(list), *dir(set), "deadline", "flus
 """The members of a user's class that entries 1 and 2 may use, though the user's code never names them."""
 
 TEXT_MAKERS = (str, repr, ascii, format, print)
+TEXT_METHODS = ("__format__", "__repr__", "__str__")
+TEXT_OPERATORS = frozenset(f"__{side}{name}__" for name in ("add", "mod", "mul", "or") for side in ("", "r"))
 
 _RUNNING = (types.AsyncGeneratorType, types.CoroutineType, types.GeneratorType, types.TracebackType)
 _INSIDES = {
     *(name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)),
     *(name for kind in _RUNNING for name in dir(kind) if "_" in name),
-    # An error's `args` may hold the text of a symbol, and `mro` leads to classes that no code names.
-    *("args", "mro", "trace", "variable"),
+    # An error's `args` may hold the text of a symbol, `mro` leads to classes that no code names, and an
+    # abstract class keeps what it is told by `register`.
+    *("args", "mro", "register", "trace", "variable"),
 }
 
 
@@ -123,11 +130,16 @@ def _listed(module: str) -> list[str]:
 
 
 def is_safe_attribute(name: str, defined: Collection[str]) -> bool:
-    """6. A public attribute, one that the user's code has `defined`, or an operator by its name. Any other
-    may lead inside a symbol, an item or the interpreter."""
-    if name.startswith("__") and name.endswith("__"):
-        return name in ("__init__", "__name__", "__post_init__") or callable(vars(operator).get(name))
+    """6. A public attribute, one that the user's code has `defined`, or a way to look something up. Any
+    other may lead inside a symbol, an item or the interpreter."""
+    if is_special(name):
+        return name in ("__contains__", "__getitem__", "__name__")
     return name in defined or not (name.startswith("_") or name in _INSIDES)
+
+
+def is_safe_on_own_object(name: str) -> bool:
+    """An operator by its name may get NotImplemented from a symbol, and `__init__` would change an item."""
+    return name in ("__init__", "__post_init__") or (is_special(name) and callable(vars(operator).get(name)))
 
 
 def is_safe_as_used(value: object, ways: set[str], attributes: set[str]) -> bool:
@@ -153,13 +165,21 @@ def is_write_only(uses: Collection[Use], value: object) -> bool:
 
 def is_only_shown(use: Use, outputs: frozenset[str]) -> bool:
     """9. The text of a symbol is not that of a number. So text is safe only on its direct way to one of the
-    `outputs`: the names of functions and methods, and `raise` where no error is caught."""
+    `outputs`: the names of functions and methods, and `raise` where no error is caught.
+
+    They also have `+` where no operator of the user's could get the text, and the names of its makers.
+    """
     return (tree := tree_of(use.code)) is not None and use.span in _shown_spans(tree, outputs)
 
 
 @lru_cache(maxsize=32)
 def _shown_spans(tree: ast.AST, outputs: frozenset[str]) -> set[tuple[int | None, ...]]:
-    parts = (part for node in ast.walk(tree) for shown in _shown(node, outputs) for part in _passed_on(shown))
+    parts = (
+        part
+        for node in ast.walk(tree)
+        for shown in _shown(node, outputs)
+        for part in _passed_on(shown, outputs)
+    )
     return {(each.lineno, each.end_lineno, each.col_offset, each.end_col_offset) for each in parts}
 
 
@@ -167,7 +187,7 @@ def _shown(node: ast.AST, outputs: frozenset[str]) -> list[ast.expr]:
     match node:
         case ast.Call(ast.Name(name) | ast.Attribute(_, name)) if name in outputs:
             files = {ast.unparse(each.value) for each in node.keywords if each.arg in ("file", None)}
-            return [node.func, *node.args] if files <= {"sys.stderr", "sys.stdout"} else []
+            return [node, node.func, *node.args] if files <= {"sys.stderr", "sys.stdout"} else []
         case ast.Raise(ast.Call(_, messages)) if "raise" in outputs:
             return messages
         case ast.Assert(_, ast.expr() as message) if "raise" in outputs:
@@ -176,24 +196,30 @@ def _shown(node: ast.AST, outputs: frozenset[str]) -> list[ast.expr]:
             return [annotation]
         case ast.FunctionDef(name):
             # Only making text calls these methods, and that is judged where it happens.
-            is_text = name in ("__format__", "__repr__", "__str__")
+            is_text = name in TEXT_METHODS
             results = [each.value for each in ast.walk(node) if is_text and isinstance(each, ast.Return)]
             return [each for each in (node.returns, *results) if each]
     return []
 
 
-def _passed_on(node: ast.expr) -> Iterator[ast.expr]:
+def _passed_on(node: ast.expr, outputs: frozenset[str]) -> Iterator[ast.expr]:
     """The expression, and the parts of it whose values go nowhere else."""
     yield node
     parts: list[ast.expr | None] = []
     match node:
         case ast.JoinedStr(values) | ast.List(values) | ast.Tuple(values):
             parts += values
-        case ast.BinOp(one, _, other) | ast.IfExp(_, one, other) | ast.FormattedValue(one, _, other):
+        case ast.BinOp(one, ast.Add() | ast.BitOr() | ast.Mod() | ast.Mult(), other) if "+" in outputs:
+            parts += [one, other]
+        case ast.IfExp(_, one, other) | ast.FormattedValue(one, _, other):
             parts += [one, other]
         case ast.Starred(value) | ast.ListComp(value) | ast.GeneratorExp(value):
             parts += [value]
-        case ast.Call(ast.Name("format" | "map" | "repr" | "str") | ast.Attribute(ast.Constant())):
+        case ast.Call(ast.Attribute(ast.Constant()) as method, arguments):
+            parts += [method, *arguments]
+        case ast.Call(ast.Name("map"), [ast.Name(name), *_]) | ast.Call(ast.Name(name)) if (
+            name != "map" and f"{name}()" in outputs
+        ):
             parts += [node.func, *node.args]
     for part in filter(None, parts):
-        yield from _passed_on(part)
+        yield from _passed_on(part, outputs)

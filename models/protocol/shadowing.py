@@ -1,67 +1,123 @@
-"""Watches a call as it runs, for three things that its code alone does not show.
+"""Watches a call as it runs, for what its code alone does not show. Each finding becomes an assumption.
 
-All the user's code that runs must have been judged, which shows any gap in `outside/reach.py`. No error of
-our numbers may be caught, since a float might not have raised it. And each `is` must be safe (`identity.py`).
+It goes by what happens and not by any name, so it also makes up for a gap in `outside/reach.py`:
+
+- All the user's code that runs must have been judged.
+- No error may be caught that a float or a tuple might not have raised.
+- The text of a weight may be made only on its way to an output.
+- Identity may be tested only where it is safe (`identity.py`).
+
 A theorem has each of its paths watched, and a search a sample.
 """
 
 import sys
 from collections.abc import Callable
-from traceback import walk_tb
+from itertools import islice
+from traceback import walk_stack, walk_tb
 from types import CodeType, FrameType
 from typing import Any
 
+from whacamole.models.item import earliest, heaviest
+from whacamole.models.numbers.symbolic import Symbolic
 from whacamole.models.protocol.doubts import Doubts
-from whacamole.models.protocol.identity import identity_tests, is_safe_test
+from whacamole.models.protocol.identity import identity_tests, is_object, is_safe_test
 from whacamole.models.protocol.origin import is_users_file, short_path
+from whacamole.models.protocol.safe import TEXT_METHODS
+from whacamole.models.protocol.source import Kind, Use
 
 _NUMBERS = "whacamole.models.numbers."
-_SETTLED = (ZeroDivisionError, TypeError, AttributeError)
-"""Numbers raise the first alike, and whatever can catch the others is in doubt already."""
+_HEAVIEST, _EARLIEST, _TEXT = heaviest.__code__, earliest.__code__, Symbolic.within.__code__
 
 
 def shadowed(run: Callable[[], Any], doubts: Doubts) -> Any:
-    """An error that ends the call leaves no verdict to doubt."""
-    ran: dict[int, CodeType] = {}
-    caught: dict[BaseException, str] = {}
-    files: dict[str, bool] = {}
-
-    def on_call(frame: FrameType, *_: object) -> Any:
-        code = frame.f_code
-        if (is_users := files.get(code.co_filename)) is None:
-            is_users = files[code.co_filename] = is_users_file(code.co_filename)
-        if not is_users or _is_generated(code):
-            return None
-        ran[id(code)], frame.f_trace_lines = code, False
-        # From Python 3.12, the flag has no effect on a frame that is not traced yet.
-        frame.f_trace = on_event
-        frame.f_trace_opcodes = bool(identity_tests(code, code.co_filename))
-        return on_event
-
-    def on_event(frame: FrameType, event: str, raised: Any) -> Any:
-        if event == "opcode":
-            tests = identity_tests(frame.f_code, frame.f_code.co_filename)
-            if frame.f_lasti in tests and not is_safe_test(tests[frame.f_lasti], frame):
-                doubts.identities.add(_place(frame))
-        elif event == "exception" and not isinstance(raised[1], _SETTLED):
-            modules = (str(each.f_globals.get("__name__")) for each, _ in walk_tb(raised[2]))
-            if any(module.startswith(_NUMBERS) for module in modules):
-                caught[raised[1]] = _place(frame)
-        return on_event
-
+    shadow = _Shadow(doubts)
     # Python 3.12 reports no instruction until some frame has asked for that.
     before, sys._getframe().f_trace_opcodes = sys.gettrace(), True
-    sys.settrace(on_call)
+    sys.settrace(shadow.on_call)
     try:
         result = run()
     finally:
         sys._getframe().f_trace_opcodes = False
         sys.settrace(before)
-    doubts.caught.update(caught.values())
-    for code in ran.values():
-        if code not in doubts.judged:
-            doubts.has_run(code)
+    # An error that ends the call leaves no verdict to doubt.
+    shadow.report()
     return result
+
+
+class _Shadow:
+    def __init__(self, doubts: Doubts) -> None:
+        self._doubts = doubts
+        self._is_users: dict[str, bool] = {}
+        self._ran: dict[int, CodeType] = {}
+        self._caught: dict[int, tuple[BaseException, str]] = {}
+        self._texts: set[Use] = set()
+        self._helpers_give_items = True
+
+    def on_call(self, frame: FrameType, *_: object) -> Any:
+        code = frame.f_code
+        if code is _HEAVIEST or code is _EARLIEST:
+            frame.f_trace_lines = False
+            return self._in_helper
+        for caller in self._callers(frame) if code is _TEXT else ():
+            self._texts.add(_use_at(caller))
+            # What such a method returns is the text of whoever called it.
+            if caller.f_code.co_name not in TEXT_METHODS:
+                break
+        if (is_users := self._is_users.get(code.co_filename)) is None:
+            is_users = self._is_users[code.co_filename] = is_users_file(code.co_filename)
+        if not is_users or _is_generated(code):
+            return None
+        self._ran[id(code)], frame.f_trace_lines = code, False
+        # From Python 3.12, the flag has no effect on a frame that is not traced yet.
+        frame.f_trace = self._in_users_code
+        frame.f_trace_opcodes = bool(identity_tests(code, code.co_filename))
+        return self._in_users_code
+
+    def _callers(self, frame: FrameType) -> list[FrameType]:
+        return [each for each, _ in walk_stack(frame) if id(each.f_code) in self._ran]
+
+    def _in_helper(self, frame: FrameType, event: str, result: object) -> Any:
+        """It may be given records in place of items, and then finds `other_than` by identity."""
+        if event == "return":
+            self._helpers_give_items &= is_object(result)
+            if not is_object(frame.f_locals["other_than"]):
+                self._doubts.identities.update(map(_place, self._callers(frame)[:1]))
+        return self._in_helper
+
+    def _in_users_code(self, frame: FrameType, event: str, raised: Any) -> Any:
+        if event == "opcode":
+            tests = identity_tests(frame.f_code, frame.f_code.co_filename)
+            if frame.f_lasti in tests and not is_safe_test(
+                tests[frame.f_lasti], frame, helpers_give_items=self._helpers_give_items
+            ):
+                self._doubts.identities.add(_place(frame))
+        elif event == "exception":
+            # To read an error's message is to make text again.
+            self._texts.discard(_use_at(frame))
+            if _may_be_ours(raised[1], raised[2]):
+                self._caught[id(raised[1])] = raised[1], _place(frame)
+        return self._in_users_code
+
+    def report(self) -> None:
+        doubts = self._doubts
+        doubts.has_caught.update(place for _, place in self._caught.values())
+        doubts.has_made_text(self._texts)
+        for code in self._ran.values():
+            if code not in doubts.judged:
+                doubts.has_run(code)
+
+
+def _may_be_ours(error: BaseException, traceback: Any) -> bool:
+    modules = (str(each.f_globals.get("__name__")) for each, _ in walk_tb(traceback))
+    is_from_numbers = any(module.startswith(_NUMBERS) for module in modules)
+    return isinstance(error, TypeError | AttributeError) or (
+        is_from_numbers and not isinstance(error, ZeroDivisionError)
+    )
+
+
+def _use_at(frame: FrameType) -> Use:
+    span = next(islice(frame.f_code.co_positions(), frame.f_lasti // 2, None))
+    return Use(Kind.OPERATOR, "format", frame.f_code, span)
 
 
 def _place(frame: FrameType) -> str:

@@ -40,7 +40,8 @@ class Use(NamedTuple):
     is_store: bool = False
     then: str = ""
     """What is done with the value at once: `.name`, `+= 1` for any whole number, `("")` for a call with
-    nothing but string constants, `(self)` and `del`. For `.__init__`, the name that stands before it."""
+    nothing but string constants, `(self)` and `del`. For `.__init__` and its like, the name that
+    stands before it."""
 
     @property
     def line(self) -> int:
@@ -57,7 +58,7 @@ def uses_in(code: CodeType, file: str) -> tuple[Use, ...]:
         for at, step in enumerate(steps):
             is_store, span = step.opname.startswith(("STORE_", "DELETE_")), tuple(step.positions or [None])
             then = "+= 1" if at in counted else _then(steps, at)
-            then = _owner(steps, at) if step.argval == "__init__" else then
+            then = _owner(steps, at) if step.opname in _ATTRIBUTE_LOADS and is_special(step.argval) else then
             # From Python 3.13, one instruction may store its first name and load its second.
             uses += [
                 Use(*named, code, span, is_store and not (index and "_LOAD_" in step.opname), then)
@@ -86,8 +87,8 @@ def _named(step: dis.Instruction, before: dis.Instruction, code: CodeType) -> li
     names = [each for each in values if isinstance(each, str)]
     if operation.startswith(_FORMATTING):
         return [(Kind.OPERATOR, "format")]
-    if operation == "BINARY_OP" and step.argrepr in ("%", "%=") and before.opname not in _CONSTANTS:
-        return [(Kind.OPERATOR, "%")]
+    if operation == "BINARY_OP" and step.argrepr in ("%", "%="):
+        return [(Kind.OPERATOR, "%")] * (step.is_jump_target or before.opname not in _CONSTANTS)
     if operation == "IS_OP":
         return [(Kind.OPERATOR, "is")] * is_open_identity(step, before)
     if operation in ("MATCH_CLASS", "BUILD_SET"):
@@ -123,6 +124,10 @@ def _then(steps: list[dis.Instruction], at: int) -> str:
             return "(self)"
     texts = next((count for count, (kind, _) in enumerate(following) if kind != "LOAD_CONST"), 0)
     return '("")' if texts and following[texts] == ("CALL", texts) else ""
+
+
+def is_special(name: str) -> bool:
+    return name.startswith("__") and name.endswith("__")
 
 
 def is_open_identity(step: dis.Instruction, before: dis.Instruction) -> bool:

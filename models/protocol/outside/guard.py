@@ -20,6 +20,7 @@ from whacamole.models.protocol.doubts import listed, variable
 from whacamole.models.protocol.memory import OUTSIDE, Changes, Unthawed, count_arguments
 from whacamole.models.protocol.muting import muted
 from whacamole.models.protocol.outside.reach import reach_of
+from whacamole.models.protocol.outside.snapshot import Snapshot
 from whacamole.models.protocol.refusals import Refusals, Subject
 from whacamole.models.protocol.shadowing import shadowed
 
@@ -78,6 +79,7 @@ class Guard:
         with undisturbed():
             self.reach = reach = reach_of(function, home)
             self.start = {label: holder.read() for label, holder in reach.holders.items()}
+            self._snapshot = Snapshot(reach.objects)
         self.holders = reach.holders
         self.labels = {id(value): label for label, value in reach.objects.items()}
         self.changed: set[str] = set()
@@ -118,7 +120,14 @@ class Guard:
                     memory[OUTSIDE] = changes
 
     def shadowed(self, run: Callable[[], Any]) -> Any:
-        return shadowed(run, self.reach.doubts)
+        self._note_changes()
+        result = shadowed(run, self.reach.doubts)
+        self._note_changes()
+        return result
+
+    def _note_changes(self) -> None:
+        with undisturbed():
+            self.reach.doubts.unheld.update(self._snapshot.changed())
 
     def warily(self, run: Callable[[], Any]) -> Any:
         """For a call whose changes are meant to last."""
@@ -138,6 +147,7 @@ class Guard:
             for label in self._last_run.keys() & labels:
                 self.holders[label].write(self._last_run[label])
                 self.start[label] = self.holders[label].read()
+            self._snapshot = Snapshot(self.reach.objects)
 
     @contextmanager
     def unnoticed(self) -> Iterator[None]:

@@ -3,6 +3,7 @@ not on the list of what is safe."""
 
 import builtins
 import gc
+import logging
 import sys
 from collections import defaultdict, deque
 from collections.abc import Iterator, MappingView, MutableMapping, MutableSequence, MutableSet
@@ -38,12 +39,13 @@ from whacamole.models.protocol.origin import is_users_class, is_users_file, is_u
 from whacamole.models.protocol.outside import holders
 from whacamole.models.protocol.outside.cached import SizedCache, entries_of, is_cached, keyword_mark
 from whacamole.models.protocol.outside.holders import UNSET, Holder
-from whacamole.models.protocol.source import END_ERRORS, Kind, attributes_got, uses_in
+from whacamole.models.protocol.source import END_ERRORS, Kind, attributes_got, is_special, uses_in
 from whacamole.models.protocol.type_tests import stand_in_for
 from whacamole.models.protocol.usage import Usage
 
 _CHANCE_MODULES = {"os", "random", "secrets", "uuid"}
 _CONTAINER_MODULES = {"networkx", "queue"}
+_SHRINKERS = ("clear", "difference_update", "discard", "pop", "remove")
 _ENUM_PARTS = ("_member_type_", "_new_member_", "_value_repr_")
 
 
@@ -125,12 +127,17 @@ class Reach:
             self.may_draw = True
             self.generators.append(generator)
             if not self._is_own_class(type(value)):
+                self._labels[id(value)] = path
+                self._attributes(path, value, is_foreign=True)
                 return
         label = f"{path}()" if isinstance(value, FunctionType | MethodType | partial) else path
         self._labels[id(value)] = label = _unused(label, self.objects)
         self.objects[label] = value
         if holder := holders.container(value):
             self._hold(f"{label}[:]", name, holder)
+        if isinstance(value, set) and len(value) > 1:
+            # Even with the same members in the end, it may have another order.
+            self.doubts.has_loose_order |= not self.usage.attributes.isdisjoint(_SHRINKERS)
         for at, member in enumerate(holders.members(value)):
             if type(member) is str or not self._is_bare(member):
                 self._waiting.append((f"{label}[{at}]", name, member))
@@ -161,7 +168,9 @@ class Reach:
             parts = [value.fget, value.fset, value.fdel]
         elif isinstance(value, cached_property):
             parts = [value.func]
-        elif isinstance(value, Item | MappingProxyType | MappingView | itemgetter | slice):
+        elif isinstance(
+            value, Item | MappingProxyType | MappingView | itemgetter | slice | safe.KEY_BY_COMPARISON
+        ):
             # Nothing else leads to what it holds.
             parts = [each for each in gc.get_referents(value) if not isinstance(each, type)]
         elif isinstance(value, defaultdict):
@@ -258,7 +267,7 @@ class Reach:
                 continue
             if safe.is_safe(value) and callable(value):
                 self._waiting.append((f"{module.__name__}.{member}", member, value))
-            elif not safe.is_safe_as_used(value, usage.ways(member), usage.attributes):
+            elif not self._is_safe_as_used(member, value):
                 self.doubts.library(member, f"{module.__name__}.{member}")
 
     def _library(self, module: str) -> None:
@@ -284,11 +293,11 @@ class Reach:
             self.doubts.classes.add(name)
             return
         self._judge(name, kind.__name__, kind)
-        self.doubts.catches |= kind is suppress
         if issubclass(kind, BaseException) and not safe.is_safe_to_catch(kind):
             self.doubts.wide_errors.append(name)
 
     def _class(self, kind: type) -> None:
+        self.doubts.catches |= issubclass(kind, suppress)
         self.doubts.makes_sets |= issubclass(kind, set | frozenset)
         if not self._is_own_class(kind):
             self._library(kind.__module__ if isinstance(kind.__module__, str) else "builtins")
@@ -304,7 +313,7 @@ class Reach:
                 self._waiting.append((f"{kind.__name__}.{key}", key, member))
             if key in END_ERRORS:
                 code = getattr(member, "__code__", None)
-                self.doubts.caught.add(place_of_code(code) if code else kind.__name__)
+                self.doubts.catch_alls.add(place_of_code(code) if code else kind.__name__)
         for key, field in fields.items():
             makers = (
                 each
@@ -381,7 +390,7 @@ class Reach:
             names | lazy | (usage.set_attributes if holders.takes_attributes(owner) else set())
         ):
             is_pythons = _is_written_by_python(owner, name) or (
-                name.startswith("__") and name.endswith("__") and _is_data(space.get(name))
+                is_special(name) and _is_data(space.get(name))
             )
             if is_pythons and name not in usage.set_attributes:
                 continue
@@ -430,14 +439,22 @@ class Reach:
         ):
             self._hold(path, name, holder)
         value = otherwise if content is UNSET else content
+        if value is not getattr(logging, name, vars(builtins).get(name, UNSET)):
+            self.doubts.namesakes.add(name)
         if is_cached(value) and id(value) not in self._caches:
             self._caches[id(value)] = SizedCache.of(value)
         if stand_in := self._caches.get(id(value)) or stand_in_for(value):
             self.stand_ins.append((holder, content, stand_in))
         if any(value is each for each in safe.TEXT_MAKERS):
             self.doubts.text_makers.add(name)
-        elif not (value is isinstance or safe.is_safe_as_used(value, usage.ways(name), usage.attributes)):
+        elif not (value is isinstance or self._is_safe_as_used(name, value)):
             self._waiting.append((path, name, self._caches.get(id(value)) or value))
+
+    def _is_safe_as_used(self, name: str, value: object) -> bool:
+        if is_safe := safe.is_safe_as_used(value, self.usage.ways(name), self.usage.attributes):
+            self.doubts.names_by_text |= value is attrgetter
+            self._attributes(name, value, is_foreign=True)
+        return is_safe
 
     def _is_record(self, name: str, value: object, variable: Holder | None) -> bool:
         is_read = self.usage.is_dynamic or f"read {name}" in self.usage.implied

@@ -67,6 +67,21 @@ STATEFUL = [
         "changed(PHASE, level=1)",
         "seen[0]",
     ),
+    (
+        "import random\nRANDOM = random.Random(0); RANDOM.is_tired = 0",
+        "RANDOM.is_tired = 1",
+        "RANDOM.is_tired",
+    ),
+    (
+        """
+        class Mode(enum.Enum):
+            FRESH, TIRED = 1, 2
+            def __eq__(self, other): return True
+            def __hash__(self): return 0
+        """,
+        "memory[0] = Mode.TIRED",
+        "memory.setdefault(0, Mode.FRESH) is Mode.TIRED",
+    ),
     ("BOX = slice([0], None)", "BOX.start[0] = 1", "BOX.start[0]"),
 ]
 
@@ -109,7 +124,35 @@ def test_state_in_a_rare_branch_refutes_the_claim(tmp_path, setup, rarely, waits
             "what is caught here",
         ),
         ("", "try: raise KeyError(f'{pending[0]}')\n        except KeyError: pass", "no text of an item"),
-        ("", "pending[0].weight * 2 is pending[-1].weight", "this `is` never goes by"),
+        ("", "pending[0].weight * 2 is pending[-1].weight", "are one object"),
+        (
+            "Entry = collections.namedtuple('Entry', 'weight')",
+            "heaviest([Entry(1)], other_than=Entry(1))",
+            "are one object",
+        ),
+        ("", "memory[0] = {8, 0}", "order of a set"),
+        ("", "'%s' % (pending[0].weight if memory else 0)", "no text of an item"),
+        ("", "b'%a' % pending[0].weight", "no text of an item"),
+        ("class Label(str): pass", "Label(pending[0].weight)", "no text of an item"),
+        ("print = len", "print(f'{pending[0]}')", "no text of an item"),
+        ("", "print(*map(len, [f'{pending[0]}']), end='')", "no text of an item"),
+        (
+            "class Box:\n    def __repr__(self): return f'{self.item}'\n    describe = __repr__",
+            "box = Box(); box.item = pending[0]; box.describe()",
+            "no text of an item",
+        ),
+        (
+            "import functools, types\nBOX = types.SimpleNamespace()",
+            "functools.wraps(types.SimpleNamespace(is_tired=True))(BOX)",
+            "`BOX` keeps no state",
+        ),
+        ("", "(0).__gt__(pending[0].weight)", "`.__gt__` keeps no state"),
+        ("from operator import attrgetter as get", "get('__doc__')(pending[0])", "`.__doc__` keeps no state"),
+        (
+            "import contextlib\nclass Quiet(contextlib.suppress): pass",
+            "with Quiet(TypeError): pass",
+            "what is caught here",
+        ),
         ("", "pending[0].__init__(pending[0].weight)", "`.__init__` keeps no state"),
     ],
 )
