@@ -34,6 +34,10 @@ class Moment:
         self.sign, self.offset, self._now = sign, offset, now
         self._negated: Moment | None = None
 
+    @property
+    def is_unknown(self) -> bool:
+        return self._now is None
+
     def __index__(self) -> int:
         if self._now is None:
             raise UnknownStepError

@@ -170,10 +170,7 @@ class Game:
         step = at.step - variant.lookahead if algorithm.reads_step else 0
         deadlines, arrives_in = variant.deadlines(at.board), variant.arrives_in(at.board)
         view, scope = view_of(algorithm, is_pending, memory, step, deadlines, at.weights, arrives_in)
-        if at.is_fresh and (left := view.deadlines):
-            twins = [each for each in range(len(view.is_pending) - 1) if left[each] == left[each + 1]]
-            view = view._replace(twins=tuple(twins))
-        return view, scope
+        return view.with_twins() if at.is_fresh else view, scope
 
     def _collectable(self, at: Position, player: int) -> Places:
         places = at.places(player, FOR_BOTH)

@@ -57,11 +57,9 @@ class LateArrivals:
     ) -> list[int]:
         """A cell lies within another if it has all of its conditions. To miss one only costs time."""
         without: dict[Decision, list[frozenset[int]]] = defaultdict(list)
-        for conditions, (choice, memory, fault) in fewer:
-            if not fault:
-                remembered = memory.renamed(others.__getitem__)
-                decision = Decision(None if choice is None else others[choice], remembered)
-                without[decision].append(self._as_set(conditions, newcomer, others))
+        for conditions, decision in fewer:
+            if not decision.fault:
+                without[decision.renamed(others)].append(self._as_set(conditions, newcomer, others))
         return [
             index
             for index, (conditions, decision) in enumerate(cells)

@@ -9,7 +9,7 @@ from whacamole.models.variants import Variant
 from whacamole.search.tracing.tracer import ChoiceReader, Tracer
 
 _SOUND_ANYWHERE = {
-    *("merge-cells", "whole-outcomes", "lazy-sorting", "tie-keys", "merge-situations"),
+    *("merge-cells", "whole-outcomes", "lazy-sorting", "tie-keys", "recall", "merge-situations"),
     *("ceiling", "restart", "restart-by-reply", "pair-bounds", "charging"),
 }
 """These leave each instance and each play as it is, and only bound what it can come to."""
@@ -33,6 +33,10 @@ class Pruning:
     """A function that uses only differences of steps is in the same position at any time (tracer.py)."""
     twins_in_order: bool = True
     """Packets that a sorting function cannot tell apart by their places come heaviest first (twins.py)."""
+    recall: bool = True
+    """A helper is not run again for the paths that fork after it (recall.py)."""
+    idle_loops: bool = True
+    """A first call that does not depend on its step is traced once for all steps (idle_loops.py)."""
     earliest_first: bool = True
     """The adversary collects in queue order (adversary.py)."""
     never_idle: bool = True
@@ -98,6 +102,8 @@ class Pruning:
             tie_keys=self.tie_keys,
             relative_steps=self.relative_steps and may_start_again,
             twins_in_order=self.twins_in_order and may_start_again,
+            recall=self.recall,
+            idle_loops=self.idle_loops,
             read=read,
         )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -120,6 +120,16 @@ class Reasoner:
             self._set(known.matrix, (*known.sums, question.sides[1]), regions[1]),
         )
 
+    def where(self, known: Knowledge, conditions: Iterable[Condition]) -> Knowledge | None:
+        for terms, strict in conditions:
+            question = self._question(terms, ()) if strict else self._question((), terms)
+            sides = question if isinstance(question, bool) else self.split(known, question)
+            if not isinstance(sides, bool):
+                known = sides[not strict]
+            elif sides != strict:
+                return None
+        return known
+
     def outcomes(
         self, known: Knowledge, weights: tuple[Terms, ...], outcomes: Outcomes
     ) -> list[tuple[int, Knowledge]]:
@@ -143,7 +153,27 @@ class Reasoner:
                 return None
         return known
 
-    def bordering(self, sets: list[Knowledge], question: Question) -> list[int]:
+    def join(
+        self, yes: dict[Any, list[Knowledge]], no: dict[Any, list[Knowledge]], at: Question | None
+    ) -> int:
+        """Adds the first sets to the second, key by key. Returns how many it could merge across `at`."""
+        merges = 0
+        for key, parts in yes.items():
+            if (kept := no.setdefault(key, parts)) is parts:
+                continue
+            open_to_merge = self._bordering(kept, at) if at else []
+            for part in parts:
+                for index in open_to_merge:
+                    if at and (union := self.union(part, kept[index], at)):
+                        kept[index] = union
+                        open_to_merge.remove(index)
+                        merges += 1
+                        break
+                else:
+                    kept.append(part)
+        return merges
+
+    def _bordering(self, sets: list[Knowledge], question: Question) -> list[int]:
         """Of sets on the side "no" of a question, those that reach the other, as they must for a `union`."""
         if not question.pairwise:
             return list(range(len(sets)))

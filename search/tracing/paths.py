@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import traceback
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, NoReturn, Protocol
 
@@ -43,6 +43,10 @@ class Decision(NamedTuple):
     memory: Frozen
     fault: str | None = None
     """The message to raise if an instance really gets here; the weights may rule that out."""
+
+    def renamed(self, names: Sequence[int]) -> Decision:
+        choice = None if self.choice is None else names[self.choice]
+        return Decision(choice, self.memory.renamed(names.__getitem__), self.fault)
 
 
 class _Tracer(Protocol):
@@ -124,7 +128,7 @@ class Trace(Ranker):
         self.items = [self._item(variable) for variable in range(view.size)]
         self._active: Pending = tuple(self.items[: len(view.is_pending)])
         self._pending = tuple(item for item, on in zip(self._active, view.is_pending, strict=True) if on)
-        self._shown: Any = Unordered(self._pending) if tracer.orders_twins else self._pending
+        self.shown: Any = Unordered(self._pending) if tracer.orders_twins else self._pending
         self._upcoming: Pending | None = None
         if view.arrives_in is not None:
             for item, steps in zip(self._active, view.arrives_in, strict=True):
@@ -137,7 +141,10 @@ class Trace(Ranker):
         self._moments: dict[tuple[int, int], Moment] = {}
         # The state of the call under way.
         self._script: _Script = []
-        self._asked = self._scripted = self._depth = 0
+        self.asked = self._scripted = self._depth = 0
+        self.shared = self.calls = self.recalled = 0
+        self.results: dict[int, tuple[int, int, Any]] = {}
+        """See recall.py."""
         self._known: Knowledge | None = None
         self._forks: list[_Fork] = []
         self._refusal: str | None = None
@@ -155,7 +162,9 @@ class Trace(Ranker):
         """Breaks the cycles with the items, so that no collection is needed to free them."""
         self._tracer.counts["paths"] += self._paths
         self._tracer.counts["merge-cells"] += self._merges
-        self.items, self._active, self._pending, self._shown, self._upcoming = [], (), (), (), None
+        self._tracer.counts["recall"] += self.recalled
+        self.results.clear()
+        self.items, self._active, self._pending, self.shown, self._upcoming = [], (), (), (), None
 
     def moment(self, sign: int, offset: int) -> Moment:
         """One that was left in memory, where it counts from the last call."""
@@ -198,7 +207,9 @@ class Trace(Ranker):
                 self._merges += 1
             else:
                 found = _spread(found, covered)
-                self._join(_spread(other, otherwise), found, question)
+                self._merges += self._reasoner.join(
+                    _spread(other, otherwise), found, question if self._tracer.merge else None
+                )
             covered = before
         return found
 
@@ -207,6 +218,7 @@ class Trace(Ranker):
         self.reverse_sets = True
         found = _spread(self._explore([], known, 0), known)
         self.reverse_sets = False
+        self.results.clear()
         if list(found) == [decision]:
             return decision
         error = self._algorithm.error(
@@ -218,37 +230,15 @@ class Trace(Ranker):
         pieces[fault] = [part for parts in found.values() for part in parts]
         return pieces
 
-    def _join(self, yes: _Pieces, no: _Pieces, question: Question | None) -> None:
-        """Adds the first to the second."""
-        for decision, parts in yes.items():
-            if (kept := no.setdefault(decision, parts)) is parts:
-                continue
-            if question and self._tracer.merge:
-                self._merge(parts, kept, question)
-            else:
-                kept += parts
-
-    def _merge(self, parts: list[Knowledge], kept: list[Knowledge], question: Question) -> None:
-        reasoner = self._reasoner
-        open_to_merge = reasoner.bordering(kept, question)
-        for part in parts:
-            for at in open_to_merge:
-                if union := reasoner.union(part, kept[at], question):
-                    kept[at] = union
-                    open_to_merge.remove(at)
-                    self._merges += 1
-                    break
-            else:
-                kept.append(part)
-
     def _call(self, script: _Script, known: Knowledge | None, depth: int) -> Decision:
         """Follows `script`, then extends it. With nothing `known`, the call must end with the script."""
         self._script, self._scripted, self._known, self._depth = script, len(script), known, depth
-        self._asked, self._forks, self._refusal = 0, [], None
+        self.asked, self.calls, self._forks, self._refusal = 0, 0, [], None
+        self.shared = len(script) - 1 if known else -1
         frozen = self._view.memory
         try:
             memory = thaw(frozen, self.items, self) if frozen is not EMPTY_MEMORY else {}
-            result = self._algorithm.call(self._shown, memory, self._active, self._step, self._upcoming)
+            result = self._algorithm.call(self.shown, memory, self._active, self._step, self._upcoming)
             choice = self._tracer.read(result, self._pending, self._variable_of)
             decision = Decision(choice, freeze(memory, self._variable_of) if memory else EMPTY_MEMORY)
         except _Abort:
@@ -266,7 +256,7 @@ class Trace(Ranker):
             raise
         if self._has_stand_ins and decision.fault is not None:
             raise StandInError
-        if self._fatal or self._asked < self._scripted:
+        if self._fatal or self.asked < self._scripted:
             raise self._fatal or self._not_deterministic(self._algorithm.place())
         return _fault(self._refusal) if self._refusal else decision
 
@@ -287,8 +277,8 @@ class Trace(Ranker):
         raise _Abort
 
     def exceeds(self, left: Terms, right: Terms) -> bool:
-        asked = self._asked
-        self._asked = asked + 1
+        asked = self.asked
+        self.asked = asked + 1
         if asked < self._scripted:
             before_left, before_right, before = self._script[asked]
             if (left is before_left or left == before_left) and (
@@ -309,8 +299,8 @@ class Trace(Ranker):
         return sides
 
     def outcome(self, weights: tuple[Terms, ...], outcomes: Outcomes) -> int:
-        asked = self._asked
-        self._asked = asked + 1
+        asked = self.asked
+        self.asked = asked + 1
         if asked < self._scripted and self._script[asked][:2] == (weights, outcomes):
             return int(self._script[asked][2])
         known = self._known_before(asked)

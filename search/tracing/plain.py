@@ -42,7 +42,7 @@ _FORBIDDEN = (
     *("LOAD_NAME", "MATCH_", "PUSH_EXC_INFO", "SETUP_"),
 )
 # What would show the inside of a stand-in, or lead to a frame. A text's `format` can read any attribute.
-_HIDDEN = ("_", "gi_", "cr_", "ag_", "sign", "offset", "format")
+_HIDDEN = ("_", "gi_", "cr_", "ag_", "sign", "offset", "is_unknown", "format")
 
 
 class StandIn(Protocol):

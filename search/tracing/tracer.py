@@ -7,19 +7,23 @@ with the algorithm's choice and next memory.
 import pickle
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from whacamole.models.item import Item, Pending
 from whacamole.models.numbers.symbolic import Condition
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, holds_moment
-from whacamole.search.tracing.knowledge import Reasoner
+from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, forgets_an_order, holds_moment
+from whacamole.search.tracing.idle_loops import IdleLoops
+from whacamole.search.tracing.knowledge import Knowledge, Reasoner
 from whacamole.search.tracing.orderings import Orderings
 from whacamole.search.tracing.parcels import parcel_of
 from whacamole.search.tracing.paths import LAST_CALL, ChoiceReader, Decision, StandInError, Trace
 from whacamole.search.tracing.plain import plain_copy
+from whacamole.search.tracing.recall import is_users_helper, recalling
+from whacamole.search.tracing.twins import in_every_order
 from whacamole.search.tracing.view import View, view_of
 
 __all__ = ["Cell", "ChoiceReader", "Decision", "StartAgainError", "Tracer", "View", "view_of"]
@@ -57,6 +61,8 @@ class Tracer:
         tie_keys: bool = True,
         relative_steps: bool = False,
         twins_in_order: bool = False,
+        recall: bool = True,
+        idle_loops: bool = True,
         read: ChoiceReader | None = None,
     ) -> None:
         self.algorithm, self.merge, self.whole_outcomes = algorithm, merge, whole_outcomes
@@ -73,7 +79,19 @@ class Tracer:
         self._conditions: dict[tuple[Condition, ...], tuple[Condition, ...]] = {}
         self._shapes: dict[tuple[Any, ...], tuple[Any, ...]] = {EMPTY_MEMORY.shape: EMPTY_MEMORY.shape}
         orderings = Orderings(self.counts, lazy_sorting=lazy_sorting and whole_outcomes, tie_keys=tie_keys)
-        function = plain_copy(algorithm.function, algorithm.constants, orderings.stand_in)
+        self._running = running = SimpleNamespace(trace=None)
+        self._loops = loops = IdleLoops(lambda: running.trace.asked)
+        is_stateless = not algorithm.guard.holders
+        self._may_start_anywhere = idle_loops = idle_loops and relative_steps and is_stateless
+
+        def stand_in(function: Any, *, may_be_indexed: bool) -> object:
+            if recall and is_stateless and is_users_helper(function):
+                return recalling(function, running)
+            if idle_loops and function is range and algorithm.reads_step:
+                return loops.range
+            return orderings.stand_in(function, may_be_indexed=may_be_indexed)
+
+        function = plain_copy(algorithm.function, algorithm.constants, stand_in)
         self._plain = function and algorithm.with_plain(function)
         """The algorithm with stand-ins for the functions that order weights."""
         self.is_plain = function is not None
@@ -94,11 +112,28 @@ class Tracer:
         return None if pick is None else variable_of(pick)
 
     def cells(self, view: View) -> tuple[Cell, ...]:
+        if self._may_start_anywhere and self._counts_steps and view.step >= 0:
+            with suppress(StandInError):
+                table = self._cells(view._replace(step=LAST_CALL), is_a_try=True)
+                self.counts["idle-loops"] += 1
+                return table
+            self._may_start_anywhere = False
+        return self._cells(view)
+
+    def _cells(self, view: View, *, is_a_try: bool = False) -> tuple[Cell, ...]:
         any_deadlines = view if view.deadlines is None else view._replace(deadlines=())
         if (table := self._tables.get(view) or self._tables.get(any_deadlines)) is None:
+            ordered = view.with_twins() if self.orders_twins and view.memory == EMPTY_MEMORY else view
+            for_twins = self._cells(ordered, is_a_try=is_a_try) if ordered != view and self.merge else None
             began = time.thread_time()
             paths = self.counts["paths"]
-            table, read_deadline = self._traced(view)
+            if for_twins:
+                pieces = in_every_order(for_twins, view.deadlines or (), self.reasoner)
+                table, read_deadline = self._as_cells(pieces.items()), True
+            elif is_a_try and self._plain:
+                table, read_deadline = self._table(view, self._plain, counts_steps=True)
+            else:
+                table, read_deadline = self._traced(view)
             self._tables[key := view if read_deadline else any_deadlines] = table
             if self.counts["paths"] >= paths + _PATHS_WORTH_SENDING:
                 self._unsent.append(key)
@@ -140,14 +175,22 @@ class Tracer:
     def _table(
         self, view: View, algorithm: Algorithm, *, counts_steps: bool
     ) -> tuple[tuple[Cell, ...], bool]:
-        trace, conditions = Trace(self, view, algorithm, counts_steps=counts_steps), self.reasoner.conditions
-        pieces = trace.pieces(self.reasoner.descending(view.size, view.twins))
+        self._running.trace = trace = Trace(self, view, algorithm, counts_steps=counts_steps)
+        self._loops.unconfirmed = 0
+        try:
+            pieces = trace.pieces(self.reasoner.descending(view.size, view.twins))
+        finally:
+            self._running.trace = None
         trace.close()
-        shared = [(self._shared(decision), parts) for decision, parts in pieces]
-        cells = [Cell(conditions(known), decision) for decision, parts in shared for known in parts]
+        if self._loops.unconfirmed:
+            raise StandInError
         self.counts["relative-steps"] += view.step < 0
         self.counts["twins-in-order"] += len(view.twins)
-        return tuple(cells), trace.read_deadline
+        return self._as_cells(pieces), trace.read_deadline
+
+    def _as_cells(self, pieces: Iterable[tuple[Decision, list[Knowledge]]]) -> tuple[Cell, ...]:
+        shared, conditions = [(self._shared(each), parts) for each, parts in pieces], self.reasoner.conditions
+        return tuple([Cell(conditions(known), decision) for decision, parts in shared for known in parts])
 
     def _shared(self, decision: Decision) -> Decision:
         kept = self._kept(decision.memory)
@@ -155,7 +198,10 @@ class Tracer:
 
     def _kept(self, memory: Frozen) -> Frozen:
         """Tables hold far fewer shapes of memory than cells, and each shape is a tree of many tuples."""
+        count, doubts = len(self._shapes), self.algorithm.guard.reach.doubts
         shape = self._shapes.setdefault(memory.shape, memory.shape)
+        if doubts.makes_sets and len(self._shapes) > count:
+            doubts.has_loose_order |= forgets_an_order(memory)
         return memory if shape is memory.shape else Frozen(shape, memory.items)
 
     def step_after(self, step: int, decision: Decision) -> int:

@@ -9,15 +9,21 @@ A function that uses `pending` only in these ways, or for `len` and `in`, thus r
 step by step. It is enough to search the second. Six packets with deadlines up to 6 then come in 46,656
 orders, and not in 332,640. No packet arrives at another time, so `late-arrivals` is not disturbed.
 
+Packets of one deadline that arrived apart may come in any order. But a single call cannot tell them from
+twins. So its table is that for twins, with the names changed for each order.
+
 The function is given a stand-in for `pending` in every call, on which any other use is an error.
 """
 
+from collections.abc import Sequence
+from itertools import combinations
 from operator import attrgetter
 from types import CodeType, FunctionType
 from typing import Any, NoReturn
 
 from whacamole.models.item import Pending
-from whacamole.models.numbers.symbolic import Weight
+from whacamole.models.numbers.symbolic import Condition, Weight, alone
+from whacamole.search.tracing.knowledge import Knowledge, Reasoner
 
 
 class Unordered:
@@ -50,6 +56,33 @@ def to_be_ordered(pending: Unordered, key: Any) -> Pending:
         if code:
             pending._checked.add(code)
     return pending._items
+
+
+def in_every_order(
+    cells: Sequence[tuple[tuple[Condition, ...], Any]], deadlines: Sequence[int], reasoner: Reasoner
+) -> dict[Any, list[Knowledge]]:
+    """The weights that lead to each decision, from the `cells` in which equal deadlines are twins."""
+    places = range(len(deadlines))
+    pairs = [(one, later) for one, later in combinations(places, 2) if deadlines[one] == deadlines[later]]
+
+    def pieces(known: Knowledge) -> dict[Any, list[Knowledge]]:
+        ranks = list(places)
+        for one, later in pairs:
+            question: Any = reasoner.question(alone(later), alone(one))
+            if not isinstance(sides := reasoner.split(known, question), bool):
+                no = pieces(sides[1])
+                reasoner.join(pieces(sides[0]), no, question)
+                return no
+            ranks[one] += sides
+            ranks[later] -= sides
+        names = sorted(places, key=ranks.__getitem__)
+        found: dict[Any, list[Knowledge]] = {}
+        for conditions, decision in cells:
+            if part := reasoner.where(known, [each.renamed(names) for each in conditions]):
+                found.setdefault(decision.renamed(names), []).append(part)
+        return found
+
+    return pieces(reasoner.nothing(len(deadlines)))
 
 
 def _sees_one_item(code: CodeType) -> bool:

@@ -23,6 +23,12 @@ class View(NamedTuple):
     twins: tuple[int, ...] = ()
     """The variables that are known to weigh at least as much as the next one: see twins.py."""
 
+    def with_twins(self) -> "View":
+        """For packets that have all arrived together."""
+        left = self.deadlines or ()
+        shown = range(min(len(left), len(self.is_pending)) - 1)
+        return self._replace(twins=tuple([each for each in shown if left[each] == left[each + 1]]))
+
     @property
     def size(self) -> int:
         return max(len(self.is_pending), max(self.memory.items, default=-1) + 1)

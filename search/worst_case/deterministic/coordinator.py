@@ -31,16 +31,19 @@ _SLOW_TRACING_MS = 1000
 _TELLING_NODES = 10_000
 
 
-def lemmas_fail(nodes: list[int], counts: Counter[str]) -> bool:
+def lemmas_fail(nodes: list[int], counts: Counter[str], have_failed: bool = False) -> bool:
     """From the nodes for each number of items, and the counts for the last. It steers only the time taken.
 
     Where lemmas hold, an item multiplies the work by 2 to 5, and `restart` makes most cuts. Where they do
-    not, the factor is about 10. Each number of items gives them a new chance.
+    not, the factor is about 10, unless they `have_failed` before and were done without. Each number of items
+    gives them a new chance.
     """
     *_, earlier, previous, current = 0, 0, *nodes
     has_had_a_chance = previous > _TELLING_NODES and 2 * current > previous
     by_lemmas = counts["restart"] + counts["restart-by-reply"]
-    return has_had_a_chance and previous > 6 * earlier and 2 * counts["ceiling"] > 3 * by_lemmas
+    return (
+        has_had_a_chance and (have_failed or previous > 6 * earlier) and 2 * counts["ceiling"] > 3 * by_lemmas
+    )
 
 
 class CompiledSearch:
@@ -50,6 +53,7 @@ class CompiledSearch:
         self._checkpoint: Checkpoint | None = None
         self._inbox = Inbox()
         self._shown: Find | None = None
+        self._lemmas_have_failed = False
         self._began, self._work_before = time.monotonic(), 0
 
     def search(
@@ -114,7 +118,10 @@ class CompiledSearch:
         before, endgames = self._standing.counts.copy(), False
         while frontier.parts:
             self._run.check()
-            endgames = endgames or lemmas_fail(frontier.nodes, self._standing.counts - before)
+            endgames = endgames or lemmas_fail(
+                frontier.nodes, self._standing.counts - before, self._lemmas_have_failed
+            )
+            self._lemmas_have_failed |= endgames
             waiting = [part for part in frontier.parts if part not in busy]
             for part in waiting[: max(pool.size - len(busy), 0)]:
                 busy.add(part)

@@ -3,11 +3,15 @@
 import json
 import random
 from fractions import Fraction
+from itertools import product
 from operator import attrgetter
 
 import pytest
 
-from whacamole import heaviest, worst_case
+from whacamole import Exact, heaviest, worst_case
+from whacamole.models.item import Item
+from whacamole.models.protocol.algorithm import Algorithm
+from whacamole.search.tracing.tracer import Tracer, View
 
 SORTS = (
     "sorted(pending, key=lambda x: x.weight, reverse=True)",
@@ -71,6 +75,20 @@ def test_it_changes_no_answer(seed):
     result = worst_case(rule, **size)
     assert result.counts["twins-in-order"] > 0
     assert answer(result) == answer(worst_case(rule, without=["twins-in-order"], **size))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_table_for_any_order_has_the_functions_choice_at_every_tie(seed):
+    rule = defined(RULE.format(sort=SORTS[seed], top=TOPS[seed % 3], quirk=QUIRKS[seed % 4]))
+    for deadlines in ((2, 2, 2), (1, 1, 3, 3), (1, 2, 2, 2)):
+        tracer = Tracer(Algorithm(rule), twins_in_order=True)
+        cells = tracer.cells(View((True,) * len(deadlines), deadlines=deadlines))
+        assert tracer.counts["twins-in-order"]
+        for weights in product(map(Exact, (1, 2, 3)), repeat=len(deadlines)):
+            (found,) = [each for rows, each in cells if all(row.holds(weights) for row in rows)]
+            pending, memory = tuple(map(Item, weights, deadlines)), {}
+            assert rule(pending, memory) is (None if found.choice is None else pending[found.choice])
+            assert memory["old"] is pending[found.memory.items[0]]
 
 
 @pytest.mark.parametrize("peek", PEEKS)

@@ -68,3 +68,4 @@ def test_it_is_turned_on_only_where_the_work_grows_fast_and_lemmas_cut_little():
     assert not lemmas_fail([2_000, 20_000, 11_000], strong)
     assert not lemmas_fail([2_000, 20_000, 1_000], weak)
     assert not lemmas_fail([8_000, 20_000, 11_000], weak)
+    assert lemmas_fail([8_000, 20_000, 11_000], weak, have_failed=True)

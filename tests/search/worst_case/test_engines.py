@@ -93,7 +93,18 @@ def sorting_greedy(pending, memory, step):
     return sorted(pending, key=lambda item: item.weight)[-1]
 
 
+def ranked(pending):
+    return sorted(pending, key=lambda item: -item.weight)
+
+
+def by_a_helper(pending):
+    top, *rest = ranked(pending)
+    return next((item for item in rest if 2 * item.weight > top.weight), top)
+
+
 WHERE_IT_APPLIES = {
+    "recall": (by_a_helper, "fifo", 3),
+    "idle-loops": (sorting_greedy, "fifo", 3),
     "merge-situations": ("uni-rand", "fifo", 3),
     "implicit-picks": ("edf", "packets", 3),
     "unread-deadlines": ("edf", "packets", 6),
