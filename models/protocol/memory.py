@@ -319,11 +319,12 @@ class _Thawer:
         return {**self.thaw(own), OUTSIDE: {label: self.thaw(content) for label, content in places}}
 
     def thaw(self, shape: tuple[Any, ...]) -> Any:
+        if (tag := shape[0]) == "atom":
+            return shape[2]
+        if tag == "fixed":
+            members = [each[2] if each[0] == "atom" else self.thaw(each) for each in shape[2]]
+            return tuple(members) if shape[1] is tuple else getattr(shape[1], "_make", shape[1])(members)
         match shape:
-            case ("atom", _, value):
-                return value
-            case ("fixed", kind, members):
-                return (tuple if kind is tuple else getattr(kind, "_make", kind))(map(self.thaw, members))
             case ("item", index):
                 return self._items[self._variables[index]]
             case ("moment", sign, offset):

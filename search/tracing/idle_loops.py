@@ -21,7 +21,8 @@ from whacamole.models.numbers.symbolic import Symbolic
 from whacamole.models.protocol.source import Kind, uses_in
 from whacamole.search.tracing.twins import Unordered
 
-UNCHANGING = (Item, int, str, float, Symbolic, Moment, Fraction, Exact, type(None), Unordered)
+_MARK = object()
+_UNCHANGING = (Item, int, str, float, Symbolic, Moment, Fraction, Exact, type(None), Unordered)
 # These change something that is in no variable.
 _ADDERS = ("LIST_APPEND", "SET_ADD", "MAP_ADD", "YIELD_VALUE")
 
@@ -55,12 +56,12 @@ def _reached(frame: FrameType, counter: str) -> list[object]:
     found: list[Any] = [part for pair in frame.f_locals.items() if pair[0] != counter for part in pair]
     seen = set()
     for each in found:
-        if isinstance(each, UNCHANGING) or id(each) in seen:
+        if isinstance(each, _UNCHANGING) or each is _MARK or id(each) in seen:
             continue
         if type(each) not in (list, tuple, dict):
             raise UnknownStepError
         seen.add(id(each))
-        found += [each, *each, *(each.values() if type(each) is dict else ())]
+        found += [_MARK, *each, *(each.values() if type(each) is dict else ())]
     return found
 
 

@@ -10,13 +10,21 @@ from operator import index
 from typing import Any
 
 from whacamole.models.numbers.ranking import Outcomes, Ranker
+from whacamole.search.tracing.recall import Recaller
 
 # Further from both ends, a full sort is better: its cells can be merged.
 _DEEPEST = 4
 
 
 def in_order(values: list[Any], keys: list[Any], reverse: bool) -> list[Any]:
-    return [values[place] for place in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]
+    judge = getattr(keys[0], "judge", None) if len(keys) > 2 else None
+    if isinstance(judge, Recaller) and judge.recalls:
+        return [values[place] for place in judge.recall(_places, keys, reverse)]
+    return [values[place] for place in _places(keys, reverse)]
+
+
+def _places(keys: list[Any], reverse: bool) -> list[int]:
+    return sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)
 
 
 @cache

@@ -18,6 +18,7 @@ from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, UnsupportedMemoryError, freeze, thaw
 from whacamole.search.tracing.advice import fork_name
 from whacamole.search.tracing.knowledge import Knowledge, Question, Reasoner
+from whacamole.search.tracing.recall import Recaller
 from whacamole.search.tracing.twins import Unordered
 from whacamole.search.tracing.view import View
 
@@ -30,7 +31,7 @@ LAST_CALL = -(2**20)
 # each view are repeated in full, and after those one in this many.
 _REPEATED_PATHS = 16
 # The same for all views together, and for any function.
-_SHADOWED_PATHS = 251
+_SHADOWED_PATHS, _PATHS_PER_SHADOW = 251, 1009
 _FORKS_PER_SAMPLE = 257
 
 ChoiceReader = Callable[[object, Pending, Callable[[Item], int]], Hashable]
@@ -59,6 +60,7 @@ class _Tracer(Protocol):
     whole_outcomes: bool
     is_plain: bool
     orders_twins: bool
+    recalls: bool
     counts: Counter[str]
     forks: Counter[str]
     forks_unsampled: int
@@ -115,7 +117,7 @@ def _spread(found: _Pieces | int, known: Knowledge) -> _Pieces:
     return {found: [known]} if isinstance(found, int) else found
 
 
-class Trace(Ranker):
+class Trace(Ranker, Recaller):
     """The calls for one view. They share their items, which exposes a function that hoards them."""
 
     def __init__(self, tracer: _Tracer, view: View, algorithm: Algorithm, *, counts_steps: bool) -> None:
@@ -128,7 +130,7 @@ class Trace(Ranker):
         self.items = [self._item(variable) for variable in range(view.size)]
         self._active: Pending = tuple(self.items[: len(view.is_pending)])
         self._pending = tuple(item for item, on in zip(self._active, view.is_pending, strict=True) if on)
-        self.shown: Any = Unordered(self._pending) if tracer.orders_twins else self._pending
+        self.shown = Unordered(self._pending) if tracer.orders_twins else self._pending
         self._upcoming: Pending | None = None
         if view.arrives_in is not None:
             for item, steps in zip(self._active, view.arrives_in, strict=True):
@@ -137,14 +139,14 @@ class Trace(Ranker):
             self._active = tuple(item for item in self._active if not item.arrives_in)
         self._step: Any = Moment(1, 0, view.step if view.step >= 0 else None) if counts_steps else view.step
         self._paths = self._merges = 0
+        self._paths_before = tracer.counts["paths"]
         self._numbers: dict[Decision, int] = {}
         self._moments: dict[tuple[int, int], Moment] = {}
         # The state of the call under way.
         self._script: _Script = []
         self.asked = self._scripted = self._depth = 0
-        self.shared = self.calls = self.recalled = 0
-        self.results: dict[int, tuple[int, int, Any]] = {}
-        """See recall.py."""
+        self.calls = self.recalled = 0
+        self.recalls, self.results = tracer.recalls, {}
         self._known: Knowledge | None = None
         self._forks: list[_Fork] = []
         self._refusal: str | None = None
@@ -186,8 +188,8 @@ class Trace(Ranker):
         forks, covered = self._forks, self._known
         assert covered is not None
         self._paths = paths = self._paths + 1
-        so_far = self._tracer.counts["paths"] + paths
-        is_shadowed = so_far <= _SHADOWED_PATHS or not so_far % _SHADOWED_PATHS
+        so_far = self._paths_before + paths
+        is_shadowed = so_far <= _SHADOWED_PATHS or not so_far % _PATHS_PER_SHADOW
         if is_shadowed or not (
             self._tracer.is_plain or (paths > _REPEATED_PATHS and paths % _REPEATED_PATHS)
         ):
@@ -233,8 +235,8 @@ class Trace(Ranker):
     def _call(self, script: _Script, known: Knowledge | None, depth: int) -> Decision:
         """Follows `script`, then extends it. With nothing `known`, the call must end with the script."""
         self._script, self._scripted, self._known, self._depth = script, len(script), known, depth
-        self.asked, self.calls, self._forks, self._refusal = 0, 0, [], None
-        self.shared = len(script) - 1 if known else -1
+        self._forks, self._refusal = [], None
+        self.fork_at(len(script) - 1 if known else -1)
         frozen = self._view.memory
         try:
             memory = thaw(frozen, self.items, self) if frozen is not EMPTY_MEMORY else {}

@@ -76,12 +76,14 @@ class Tracer:
         self._tables: dict[View, tuple[Cell, ...]] = {}
         self._unsent: list[View] = []
         self._heard_cells = 0
+        self._with_moments: dict[int, bool] = {}
         self._conditions: dict[tuple[Condition, ...], tuple[Condition, ...]] = {}
         self._shapes: dict[tuple[Any, ...], tuple[Any, ...]] = {EMPTY_MEMORY.shape: EMPTY_MEMORY.shape}
         orderings = Orderings(self.counts, lazy_sorting=lazy_sorting and whole_outcomes, tie_keys=tie_keys)
         self._running = running = SimpleNamespace(trace=None)
         self._loops = loops = IdleLoops(lambda: running.trace.asked)
         is_stateless = not algorithm.guard.holders
+        self.recalls = recall and is_stateless
         self._may_start_anywhere = idle_loops = idle_loops and relative_steps and is_stateless
 
         def stand_in(function: Any, *, may_be_indexed: bool) -> object:
@@ -135,7 +137,7 @@ class Tracer:
             else:
                 table, read_deadline = self._traced(view)
             self._tables[key := view if read_deadline else any_deadlines] = table
-            if self.counts["paths"] >= paths + _PATHS_WORTH_SENDING:
+            if max(self.counts["paths"] - paths, len(table)) >= _PATHS_WORTH_SENDING:
                 self._unsent.append(key)
             self.counts.update(views=1, cells=len(table))
             self.seconds += time.thread_time() - began
@@ -206,5 +208,11 @@ class Tracer:
 
     def step_after(self, step: int, decision: Decision) -> int:
         """What a position must remember of the step, once this decision was made in it."""
-        is_relative = self._counts_steps and (step < 0 or holds_moment(decision.memory))
+        is_relative = self._counts_steps and (step < 0 or self._holds_moment(decision.memory))
         return LAST_CALL if is_relative else step
+
+    def _holds_moment(self, memory: Frozen) -> bool:
+        """Each shape is kept, so its identity names it."""
+        if (known := self._with_moments.get(id(memory.shape))) is None:
+            known = self._with_moments[id(memory.shape)] = holds_moment(memory)
+        return known

@@ -23,6 +23,7 @@ from typing import Any, NoReturn
 
 from whacamole.models.item import Pending
 from whacamole.models.numbers.symbolic import Condition, Weight, alone
+from whacamole.models.protocol.source import Kind, uses_in
 from whacamole.search.tracing.knowledge import Knowledge, Reasoner
 
 
@@ -89,7 +90,8 @@ def _sees_one_item(code: CodeType) -> bool:
     """Such a key can reach nothing that changes, so it cannot tell in which order it is called."""
     is_closed = not (code.co_freevars or any(type(each) is CodeType for each in code.co_consts))
     takes_one = (code.co_argcount, code.co_kwonlyargcount) == (1, 0)
-    return is_closed and takes_one and set(code.co_names) <= {"weight", "deadline"}
+    names = {use[:2] for use in uses_in(code, code.co_filename) if use.name in code.co_names}
+    return is_closed and takes_one and names <= {(Kind.ATTRIBUTE, "weight"), (Kind.ATTRIBUTE, "deadline")}
 
 
 def _tells_weights_apart(key: object) -> bool:

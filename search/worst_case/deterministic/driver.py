@@ -64,10 +64,12 @@ class Driver:
 
     def take_counts(self) -> Counter[str]:
         counts = Counter({"compiled-ms": round(1000 * sum(each.seconds for each in self._cursors.values()))})
+        entries, totals = np.array([*_COUNTERS.values()]), np.zeros(len(_COUNTERS), np.int64)
         for cursor in self._cursors.values():
             cursor.seconds = 0.0
-            counts.update({name: int(cursor.state[entry]) for name, entry in _COUNTERS.items()})
-            cursor.state[list(_COUNTERS.values())] = 0
+            totals += cursor.state[entries]
+            cursor.state[entries] = 0
+        counts.update(dict(zip(_COUNTERS, totals.tolist(), strict=True)))
         return counts
 
     def search(

@@ -1,5 +1,6 @@
 """The rules `recall` and `idle-loops` leave every table as it is, cell for cell."""
 
+import random
 import textwrap
 
 import pytest
@@ -51,6 +52,21 @@ def test_recall_changes_no_table(use, is_recalled):
     assert (quick.counts["recall"] > 0, slow.counts["recall"]) == (is_recalled, 0)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_recall_changes_no_table_where_branches_call_different_helpers(seed):
+    draw = random.Random(seed)
+
+    def choice(depth):
+        if not depth:
+            return draw.choice(["ranked(pending)", "best_two(pending)", "pending", "pending[::-1]"])
+        one, other = draw.sample(range(3), 2)
+        heavier = f"({choice(0)})[{one % 2}].weight > {draw.randint(1, 3)} * pending[{other}].weight"
+        return f"({choice(depth - 1)} if {heavier} else {choice(depth - 1)})"
+
+    quick, slow = tracers(HELPED.format(f"chosen = {choice(3)}"), recall=False)
+    assert quick.cells(view := View((True,) * 3)) == slow.cells(view)
+
+
 @pytest.mark.parametrize(
     ("loop", "views"),
     [
@@ -66,6 +82,7 @@ def test_recall_changes_no_table(use, is_recalled):
         ("count = sum(1 for _ in [0] for _ in range(step))", 4),
         ("rest = iter([0, 0, 1, 0])\nfor _ in range(step - 1): next(rest)\ncount = next(rest)", 4),
         ("for _ in range(step - 1): pending[0].weight > 2 * pending[1].weight", 4),
+        ("b = []; a = [b]\nfor _ in range(step - 1): a and b.append(a.pop())\ncount = len(a)", 4),
         ("count = len(range(step))", 4),
     ],
 )

@@ -97,6 +97,13 @@ def test_a_function_that_tells_twins_by_their_places_is_searched_in_full(peek):
     assert worst_case(rule, on="packets", items=3, workers=1).ratio == float("inf")
 
 
+def test_a_key_that_calls_a_helper_is_not_trusted_by_the_helpers_name():
+    source = "def weight(x):\n    weight.seen.append(x); return x.weight\nweight.seen = []"
+    peek = "(weight.seen.clear(), sorted(pending, key=lambda x: weight(x)), weight.seen.pop(0))[2]"
+    rule = defined(source + PEEKING.format(peek=peek))
+    assert worst_case(rule, on="packets", items=3, workers=1).ratio == float("inf")
+
+
 def test_a_checkpoint_notes_that_the_rule_gave_way(tmp_path):
     rule, path = defined(PEEKING.format(peek=PEEKS[0])), tmp_path / "run.json"
     for _ in range(2):
