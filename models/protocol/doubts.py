@@ -10,6 +10,20 @@ from whacamole.models.protocol.origin import place_of_code
 from whacamole.models.protocol.source import Kind, Use, nested
 from whacamole.models.protocol.usage import Usage, place_of
 
+_TEXT = (
+    "no text of an item or weight that is made here steers a choice. "
+    "Make text only inside print(…) or a logger's call, and catch no error, to assume nothing."
+)
+_IDENTITY = (
+    "nothing here goes by whether equal weights, numbers, strings or tuples are one object. "
+    "Compare those with ==, and put any other value in a variable, to assume nothing."
+)
+_ORDER = "no choice depends on the order of a set. Keep its members in a list to assume nothing."
+_HASH = (
+    "no `{}` changes its hash while it is in a dict or set. "
+    "Make it a frozen dataclass, or drop its hash, to assume nothing."
+)
+
 
 class Doubts:
     """The walk over what the function reaches fills it in."""
@@ -27,7 +41,10 @@ class Doubts:
         self.unheld: set[str] = set()
         """The objects in which a change was seen that has not been set back."""
         self.namesakes: set[str] = set()
-        """The variables that are named like an output, and hold something else."""
+        """The variables that hold no output, whatever their names."""
+        self.logger_names = {"logging"}
+        self.rehashed: set[str] = set()
+        """The classes whose objects may change their hashes."""
         self.names_by_text = "case" in usage.named(Kind.OPERATOR)
         """Whether a string may name an attribute, as it does for `attrgetter` too."""
         self.identities: set[str] = set()
@@ -96,24 +113,14 @@ class Doubts:
 
     def of_symbols(self, otherwise: str) -> list[str]:
         """Those and more, for calls that get symbols and copies."""
-        return (
-            self.of_libraries(otherwise)
-            + [
-                f"{place}: no text of an item or weight that is made here steers a choice. "
-                "Make text only inside print(…) or a logger's call to assume nothing."
-                for place in (*self.texts, *sorted(self._texts_made))
-            ]
-            + [
-                f"{place}: nothing here goes by whether equal weights, numbers, strings or tuples are one "
-                "object. Compare those with ==, and put any other value in a variable, to assume nothing."
-                for place in sorted(self.identities)
-            ]
-            + [
-                f"{otherwise}: no choice depends on the order of a set. "
-                "Keep its members in a list to assume nothing."
-            ]
-            * self.has_loose_order
-        )
+        places = {
+            _TEXT: [*self.texts, *sorted(self._texts_made)],
+            _IDENTITY: sorted(self.identities),
+            _ORDER: [otherwise] * self.has_loose_order,
+            **{_HASH.format(name): [self._usage.place(name) or otherwise] for name in sorted(self.rehashed)},
+        }
+        sentences = [f"{place}: {sentence}" for sentence, each in places.items() for place in each]
+        return self.of_libraries(otherwise) + sentences
 
     def _wide_catches(self) -> list[str]:
         usage = self._usage
@@ -125,18 +132,14 @@ class Doubts:
     def _outputs(self) -> frozenset[str]:
         """Less any name that may also mean something of the user's."""
         usage = self._usage
-        outputs = {"isinstance", "print", *(safe.LOGGING if self.loggers else ())}
-        taken = {
-            *self.namesakes,
-            *self.defined,
-            *usage.named(Kind.LOCAL),
-            *(each.co_name for each in self.judged),
-        }
-        outputs -= taken
+        taken = {*self.namesakes, *usage.named(Kind.LOCAL), *(each.co_name for each in self.judged)}
+        taken |= usage.named(Kind.GLOBAL, Kind.CAPTURED, stores=True)
+        methods = {f"{name}.{method}" for name in self.logger_names - taken for method in safe.LOGGING}
+        outputs = {"print", "raise", *safe.LOGGING, *methods} - taken
+        # A catch would show whether the text can be made, or what an error says.
+        outputs = ({"isinstance"} - taken) | (set() if self.catches else outputs)
         outputs |= {f"{name}()" for name in {"format", "repr", "str"} - taken if "map" not in taken}
-        outputs |= {"+"} if taken.isdisjoint(safe.TEXT_OPERATORS) else set()
-        # Where an error is caught, its message can be read.
-        return frozenset(outputs | (set() if self.catches else {"raise"}))
+        return frozenset(outputs | ({"+"} if safe.TEXT_OPERATORS.isdisjoint(taken | self.defined) else set()))
 
     def _unshown(self, uses: Iterable[Use]) -> list[Use]:
         return [use for use in uses if not safe.is_only_shown(use, self._outputs)]

@@ -17,7 +17,7 @@ from whacamole.models.item import Item, Unlisted, earliest, heaviest
 from whacamole.models.numbers.moment import Moment
 from whacamole.models.protocol.source import is_open_identity, tree_of
 
-_UNKNOWN = 0
+_UNKNOWN = 0.0
 """A number, so that it counts as unsafe."""
 _BY_VALUE = (Number, str, bytes, tuple, frozenset, range, MethodType, Moment, Unlisted)
 
@@ -67,6 +67,8 @@ def _value(node: ast.expr, frame: FrameType) -> object:
     match node:
         case ast.Constant(constant):
             return constant
+        case ast.UnaryOp(ast.USub(), ast.Constant(int() as number)):
+            return -number
         case ast.Name(name):
             return frame.f_locals.get(name, frame.f_globals.get(name, frame.f_builtins.get(name, _UNKNOWN)))
         case ast.Attribute(owner, name):
@@ -75,15 +77,10 @@ def _value(node: ast.expr, frame: FrameType) -> object:
             if type(found) is MemberDescriptorType or issubclass(type(whole), type(Enum)):
                 return getattr(whole, name, _UNKNOWN)
             return _UNKNOWN if hasattr(type(found), "__get__") else found
-        case ast.Subscript(
-            owner, ast.Constant(int()) | ast.UnaryOp(ast.USub(), ast.Constant(int())) as index
-        ):
+        case ast.Subscript(owner, index) if type(at := _value(index, frame)) is int:
             whole = _value(owner, frame)
             if issubclass(type(whole), Unlisted):
                 return Item(0)
-            members, at = (
-                whole if type(whole) is tuple or type(whole) is list else (),
-                ast.literal_eval(index),
-            )
+            members = whole if type(whole) is tuple or type(whole) is list else ()
             return members[at] if -len(members) <= at < len(members) else _UNKNOWN
     return _UNKNOWN

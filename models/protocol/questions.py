@@ -9,7 +9,7 @@ import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from functools import cmp_to_key, partial
-from itertools import islice, permutations
+from itertools import permutations
 from typing import Any, NamedTuple, NoReturn
 
 from whacamole.models.errors import AlgorithmError, InputError
@@ -114,9 +114,9 @@ def continued(
     doubts.has_loose_order |= doubts.makes_sets and (
         count > _MOST_IN_EACH_ORDER or forgets_an_order(found.memory)
     )
-    for hashes in islice(
-        permutations(range(min(count, _MOST_IN_EACH_ORDER))), 1, None if doubts.makes_sets else 0
-    ):
+    # Where hashes collide, it is the order of insertion that counts.
+    orders = [(0,) * count, *permutations(range(min(count, _MOST_IN_EACH_ORDER)))]
+    for hashes in orders if doubts.makes_sets and count > 1 else ():
         ending = (other := call.again(hashes)).run(memory, sight)
         if isinstance(ending, Choice) and ending != found:
             return Failure(f"{algorithm.place()}: it depends on the order of a set of items. Use a list.")

@@ -22,7 +22,7 @@ from typing import Any
 from whacamole.models.item import Item
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.numbers.symbolic import Quotient, Weight
-from whacamole.models.protocol.origin import IMMUTABLE
+from whacamole.models.protocol.origin import IMMUTABLE, is_users_file
 from whacamole.models.protocol.source import Use, is_special, tree_of
 
 _ALL = "*"
@@ -83,8 +83,8 @@ TEXT_METHODS = ("__format__", "__repr__", "__str__")
 TEXT_OPERATORS = frozenset(f"__{side}{name}__" for name in ("add", "mod", "mul", "or") for side in ("", "r"))
 
 _RUNNING = (types.AsyncGeneratorType, types.CoroutineType, types.GeneratorType, types.TracebackType)
+_OF_SYMBOLS = {name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)}
 _INSIDES = {
-    *(name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)),
     *(name for kind in _RUNNING for name in dir(kind) if "_" in name),
     # An error's `args` may hold the text of a symbol, `mro` leads to classes that no code names, and an
     # abstract class keeps what it is told by `register`.
@@ -114,6 +114,15 @@ def is_safe_base(kind: type) -> bool:
     return is_plain or kind.__module__ == "typing" or not kind.__flags__ & IMMUTABLE
 
 
+def is_safe_as_key(kind: type) -> bool:
+    """A copy of a dict or set hashes its keys anew, so the hash of a user's object must never change."""
+    own = kind.__hash__
+    if not (isinstance(own, types.FunctionType) and is_users_file(own.__code__.co_filename)):
+        return True
+    is_frozen = getattr(getattr(kind, "__dataclass_params__", None), "frozen", False)
+    return is_frozen and "__create_fn__" in own.__code__.co_qualname
+
+
 def has_safe_members(module: str) -> bool:
     return module in _FUNCTIONS
 
@@ -134,7 +143,7 @@ def is_safe_attribute(name: str, defined: Collection[str]) -> bool:
     other may lead inside a symbol, an item or the interpreter."""
     if is_special(name):
         return name in ("__contains__", "__getitem__", "__name__")
-    return name in defined or not (name.startswith("_") or name in _INSIDES)
+    return name not in _OF_SYMBOLS and (name in defined or not (name.startswith("_") or name in _INSIDES))
 
 
 def is_safe_on_own_object(name: str) -> bool:
@@ -165,7 +174,7 @@ def is_write_only(uses: Collection[Use], value: object) -> bool:
 
 def is_only_shown(use: Use, outputs: frozenset[str]) -> bool:
     """9. The text of a symbol is not that of a number. So text is safe only on its direct way to one of the
-    `outputs`: the names of functions and methods, and `raise` where no error is caught.
+    `outputs`: functions such as `print`, methods such as `log.info`, and `raise`.
 
     They also have `+` where no operator of the user's could get the text, and the names of its makers.
     """
@@ -185,7 +194,7 @@ def _shown_spans(tree: ast.AST, outputs: frozenset[str]) -> set[tuple[int | None
 
 def _shown(node: ast.AST, outputs: frozenset[str]) -> list[ast.expr]:
     match node:
-        case ast.Call(ast.Name(name) | ast.Attribute(_, name)) if name in outputs:
+        case ast.Call(function) if ".".join(ast.unparse(function).split(".")[-2:]) in outputs:
             files = {ast.unparse(each.value) for each in node.keywords if each.arg in ("file", None)}
             return [node, node.func, *node.args] if files <= {"sys.stderr", "sys.stdout"} else []
         case ast.Raise(ast.Call(_, messages)) if "raise" in outputs:
@@ -215,7 +224,7 @@ def _passed_on(node: ast.expr, outputs: frozenset[str]) -> Iterator[ast.expr]:
             parts += [one, other]
         case ast.Starred(value) | ast.ListComp(value) | ast.GeneratorExp(value):
             parts += [value]
-        case ast.Call(ast.Attribute(ast.Constant()) as method, arguments):
+        case ast.Call(ast.Attribute(ast.Constant(), "format" | "join") as method, arguments):
             parts += [method, *arguments]
         case ast.Call(ast.Name("map"), [ast.Name(name), *_]) | ast.Call(ast.Name(name)) if (
             name != "map" and f"{name}()" in outputs

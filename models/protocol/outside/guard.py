@@ -127,7 +127,9 @@ class Guard:
 
     def _note_changes(self) -> None:
         with undisturbed():
-            self.reach.doubts.unheld.update(self._snapshot.changed())
+            self.reach.doubts.unheld.update(
+                self._snapshot.changed(), self.reach.field_defaults & set(map(variable, self.changed))
+            )
 
     def warily(self, run: Callable[[], Any]) -> Any:
         """For a call whose changes are meant to last."""

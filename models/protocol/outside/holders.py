@@ -105,7 +105,7 @@ def container(value: Any) -> Holder | None:
     if base in (list, deque):
         return Holder(lambda: list(base.__iter__(value)), refill, _same_members)
     if base is set:
-        return Holder(partial(set, value), refill, set.__eq__)
+        return Holder(partial(set, value), refill, _same_sets)
     if base:
         return Holder(lambda: dict(base.items(value)), refill, _same_entries)
     return _buffer(value)
@@ -148,6 +148,15 @@ def members(value: Any) -> Iterator[Any]:
 
 def _same_members(one: Any, other: Any) -> bool:
     return len(one) == len(other) and all(map(is_, one, other))
+
+
+def _same_sets(one: set[Any], other: set[Any]) -> bool:
+    """Equal members may still differ, as 1 and True do."""
+
+    def told_apart(members: set[Any]) -> set[object]:
+        return {(each,) if type(each) in (int, str) else id(each) for each in members}
+
+    return len(one) == len(other) and told_apart(one) == told_apart(other)
 
 
 def _same_entries(one: dict[Any, Any], other: dict[Any, Any]) -> bool:

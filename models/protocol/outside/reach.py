@@ -77,6 +77,8 @@ class Reach:
         self.holders: dict[str, Holder] = {}
         self.names: dict[str, str] = {}
         """By label, what the code calls each place."""
+        self.field_defaults: set[str] = set()
+        """A copy of a dataclass takes these for its own, and would miss a change in them."""
         self.counts: list[str] = []
         """The variables that hold an `itertools.count`."""
         self.iterators: list[str] = []
@@ -304,6 +306,8 @@ class Reach:
             self._attributes(kind.__name__, kind, is_foreign=True)
             return
         self._attributes(kind.__name__, kind)
+        if not safe.is_safe_as_key(kind):
+            self.doubts.rehashed.add(kind.__name__)
         fields = vars(kind).get("__dataclass_fields__", {})
         self.implied.update(fields, vars(kind).get("__match_args__", ()))
         self.doubts.defined.update(fields)
@@ -398,6 +402,8 @@ class Reach:
             holder = holders.entry(space, name) if is_entry else holders.attribute(owner, name)
             key = space if isinstance(owner, ModuleType) else owner
             may_change = is_opaque or is_dynamic or name in lazy
+            if isinstance(owner, type) and name in usage.implied:
+                self.field_defaults.add(f"{path}.{name}")
             if is_foreign and name not in present:
                 self._foreign.append((f"{path}.{name}", name, holder))
             else:
@@ -439,7 +445,9 @@ class Reach:
         ):
             self._hold(path, name, holder)
         value = otherwise if content is UNSET else content
-        if value is not getattr(logging, name, vars(builtins).get(name, UNSET)):
+        if isinstance(value, Logger) or value is logging:
+            self.doubts.logger_names.add(name)
+        elif value is not UNSET and value is not getattr(logging, name, vars(builtins).get(name, UNSET)):
             self.doubts.namesakes.add(name)
         if is_cached(value) and id(value) not in self._caches:
             self._caches[id(value)] = SizedCache.of(value)

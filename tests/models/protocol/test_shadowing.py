@@ -82,6 +82,7 @@ STATEFUL = [
         "memory[0] = Mode.TIRED",
         "memory.setdefault(0, Mode.FRESH) is Mode.TIRED",
     ),
+    ("FLAGS = {1}", "FLAGS.clear(); FLAGS.add(True)", "any(each is True for each in FLAGS)"),
     ("BOX = slice([0], None)", "BOX.start[0] = 1", "BOX.start[0]"),
 ]
 
@@ -153,6 +154,16 @@ def test_state_in_a_rare_branch_refutes_the_claim(tmp_path, setup, rarely, waits
             "with Quiet(TypeError): pass",
             "what is caught here",
         ),
+        (
+            "@dataclasses.dataclass\nclass State: tired: bool = dataclasses.field(default=False, init=False)",
+            "State.tired = True",
+            "`State.tired` keeps no state",
+        ),
+        ("@dataclasses.dataclass(unsafe_hash=True)\nclass Key: at: int", "{Key(1): 0}", "changes its hash"),
+        ("class Sum: terms = ()", "Sum.terms, pending[0].weight.terms", "`.terms` keeps no state"),
+        ("import types", "types.SimpleNamespace(print=len).print(f'{pending[0]}')", "no text of an item"),
+        ("", "print('2000'.count(f'{pending[0]}.'), end='')", "no text of an item"),
+        ("", "try: print(f'{pending[0].weight:s}')\n        except ValueError: pass", "no text of an item"),
         ("", "pending[0].__init__(pending[0].weight)", "`.__init__` keeps no state"),
     ],
 )
@@ -167,6 +178,7 @@ def test_what_only_a_rare_branch_does_is_assumed_in_the_open(tmp_path, setup, ra
     "rarely",
     [
         "top = heaviest(pending); memory.get(0) is top, top is pending[-1], pending[0] is heaviest(pending)",
+        "at, both = 1, [pending[0], pending[-1]]; both[at] is both[at - 1]",
         "None is memory.get(0), max([0]) is Box.empty, Box().members is Box.empty",
         "memory[0] = {pending[0], pending[-1]} & {heaviest(pending)} == {pending[0]}",
     ],
