@@ -8,7 +8,7 @@ from __future__ import annotations
 import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from functools import cmp_to_key, partial
+from functools import cmp_to_key, lru_cache, partial
 from itertools import permutations
 from typing import Any, NamedTuple, NoReturn
 
@@ -124,6 +124,13 @@ def continued(
     return found
 
 
+@lru_cache(maxsize=4096)
+def _comparison(left: Terms, right: Terms) -> IsPositive | bool:
+    difference = added(left, scaled(right, -ONE))
+    signs = {factor.sign() for _, factor in difference}
+    return signs == {1} if len(signs) < 2 else IsPositive(difference)
+
+
 class _Halt(BaseException):
     """Unwinds the user's function. `except Exception` does not catch it."""
 
@@ -134,6 +141,8 @@ class _Call:
     ) -> None:
         self._algorithm, self._model, self._script, self._decide = algorithm, model, script, decide
         self._known: dict[Question, Answer] = {}
+        self._compared: dict[tuple[int, int], tuple[bool, Terms, Terms]] = {}
+        """By the identity of the forms, which each entry keeps alive."""
         self.hashed: dict[int, int] = {}
         self._hashes: Sequence[int] = ()
         self._most_questions = MOST_QUESTIONS
@@ -149,7 +158,7 @@ class _Call:
     def again(self, hashes: Sequence[int] = ()) -> _Call:
         """A call with the answers that this one got. The first items that it hashes have these `hashes`."""
         call = _Call(self._algorithm, self._model, (), lambda _: None)
-        call._known, call._hashes = self._known, hashes
+        call._known, call._compared, call._hashes = self._known, self._compared, hashes
         return call
 
     def run(self, shape: tuple[Any, ...], sight: Sight) -> Question | Choice | Failure:
@@ -254,10 +263,11 @@ class _Call:
         return answer
 
     def exceeds(self, left: Terms, right: Terms) -> bool:
-        difference = added(left, scaled(right, -ONE))
-        if len(signs := {factor.sign() for _, factor in difference}) < 2:
-            return signs == {1}
-        return bool(self._answer(IsPositive(difference)))
+        if (known := self._compared.get((id(left), id(right)))) is None:
+            question = _comparison(left, right)
+            answer = question if isinstance(question, bool) else bool(self._answer(question))
+            known = self._compared[id(left), id(right)] = answer, left, right
+        return known[0]
 
     def is_in_queue(self, value: object) -> bool:
         if type(value).__eq__ is not object.__eq__ and type(value) not in (type(None), bool, int, str, tuple):
