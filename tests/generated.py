@@ -5,8 +5,16 @@ import random
 from fractions import Fraction
 from itertools import product
 
+import pytest
+
 from whacamole import PHI
 from whacamole.models.variants import Base, known_rules
+
+
+def some_slow(cases, quick):
+    """All but the first few are left to the slow tests."""
+    return [*cases[:quick], *(pytest.param(each, marks=pytest.mark.slow) for each in cases[quick:])]
+
 
 FEATURES = ("memory", "weight-memory", "sums", "ties", "waiting", "step", "active")
 CONSTANTS = (Fraction(1, 2), Fraction(2, 3), Fraction(3, 4), Fraction(3, 5), 1, 1 / PHI)

@@ -262,6 +262,7 @@ def certified(folder, algorithm, **options):
     return json.loads((folder / "search.json").read_text())
 
 
+@pytest.mark.slow
 def test_a_bounded_result(tmp_path):
     document = certified(tmp_path, "fifo-que-eh", on="fifo", items=5)
     assert (document["kind"], document["ratio"]) == ("bounded", "9/5")

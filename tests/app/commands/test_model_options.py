@@ -120,6 +120,7 @@ def test_constants_are_set_and_tuned_for_the_first_algorithm_only():
     assert tuned.ratio < Fraction(101, 100)
 
 
+@pytest.mark.slow
 def test_tuning_follows_a_restriction_and_an_addition():
     assert whacamole.tune("edf", on="packets+span2+Mine_1.py:near", items=2, workers=1).ratio == Fraction(
         3, 2

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from generated import ALL_VARIANTS, heavy, seeing
+from generated import ALL_VARIANTS, heavy, seeing, some_slow
 from support import instance
 
 from whacamole import worst_case
@@ -66,7 +66,7 @@ VARIANTS = (
 )
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", some_slow(range(25), 8))
 def test_it_changes_no_answer_where_only_some_items_are_heeded(seed):
     variant = VARIANTS[seed % len(VARIANTS)]
     size = {

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 from concrete_rows import Invariant, wide_instance
+from generated import some_slow
 from helper_rules import generated_helper_rule, stages
 from support import ROOT, refusal, run, run_json, write_algorithm
 from typesetting import pdflatex
@@ -291,7 +292,7 @@ def test_what_changes_the_game_needs_a_width(variant):
     assert f"{variant}+width3" in refusal("prove", "greedy", "--on", variant)
 
 
-@pytest.mark.parametrize("seed", range(12, 24))
+@pytest.mark.parametrize("seed", some_slow(range(12, 24), 4))
 def test_generated_rules_are_never_proved_below_an_instance(seed, tmp_path):
     rule, variant = generated_helper_rule(seed), ("fifo", DECREMENTAL, "queue", "set")[seed % 4]
     algorithm, path = load_algorithm(rule), tmp_path / "proof.json"

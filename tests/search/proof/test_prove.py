@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 
 import pytest
-from generated import FEATURES, generated_algorithm
+from generated import FEATURES, generated_algorithm, some_slow
 from support import refusal, run, run_json, write_algorithm
 
 from whacamole import (
@@ -248,7 +248,7 @@ VARIANTS = (
 )
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", some_slow(range(20), 6))
 def test_a_proved_ratio_is_never_below_the_bounded_search(seed, tmp_path):
     variant = VARIANTS[seed % len(VARIANTS)]
     features = [each for each in FEATURES if each != "step"] + ["deadline"] * variant.startswith("packets")

@@ -149,6 +149,7 @@ def test_another_python_is_named_as_the_cause(tmp_path):
         worst_case(write_algorithm(tmp_path, THRESHOLD.format(long=5)), items=3, checkpoint=path)
 
 
+@pytest.mark.slow
 def test_a_full_cache_costs_only_time():
     roomy = worst_case("fifo-que-eh", on="queue", items=6, workers=1)
     cramped = worst_case("fifo-que-eh", on="queue", items=6, workers=1, cache_megabytes=1)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations_with_replacement, permutations, product
 
 import pytest
-from generated import FEATURES, VARIANTS, generated_algorithm
+from generated import FEATURES, VARIANTS, generated_algorithm, some_slow
 from support import instance
 
 from whacamole import Exact, replay, worst_case
@@ -69,7 +69,7 @@ def test_both_engines_agree(seed):
     assert answer(worst_case(algorithm, engine="milp", **size)) == answer(worst_case(algorithm, **size))
 
 
-@pytest.mark.parametrize("seed", range(100, 117))
+@pytest.mark.parametrize("seed", some_slow(range(100, 117), 3))
 def test_no_pruning_rule_changes_the_answer(seed):
     algorithm, variant = case(seed)
     size = {"on": variant, "items": 3, "steps": (2 if "packets" in variant else 4) + seed % 2, "workers": 1}
@@ -79,7 +79,7 @@ def test_no_pruning_rule_changes_the_answer(seed):
         assert answer(worst_case(algorithm, without=off, **size)) == expected, off
 
 
-@pytest.mark.parametrize("seed", range(200, 217))
+@pytest.mark.parametrize("seed", some_slow(range(200, 217), 6))
 def test_the_bounds_change_no_answer_at_four_items(seed):
     algorithm, variant = case(seed)
     size = {"on": variant, "items": 4, "steps": 2 if "packets" in variant else 4, "workers": 1}
@@ -124,7 +124,7 @@ def test_each_switch_turns_its_rule_off(monkeypatch, rule):
     assert worst_case(algorithm, on=variant, items=items, without=[rule]).counts.get(rule, 0) == 0
 
 
-@pytest.mark.parametrize("seed", range(300, 317))
+@pytest.mark.parametrize("seed", some_slow(range(300, 317), 6))
 def test_brute_force_meets_the_search_on_its_weights_and_never_beats_it(seed):
     algorithm, variant = case(seed)
     weights = (1,) if "uniform" in variant else ((1, 2, 3), (2, 3, 4), (3, 4, 5))[seed % 3]

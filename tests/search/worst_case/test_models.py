@@ -2,6 +2,7 @@
 
 import pytest
 from brute_force_models import Job
+from generated import some_slow
 from model_cases import CASES, case
 
 from whacamole import InputError, worst_case
@@ -24,7 +25,7 @@ def answer(result):
     return result and (result.ratio, result.attained, len(result.witness.items))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", some_slow(SEEDS, 8))
 def test_the_search_agrees_with_a_brute_force_with_and_without_pruning(seed):
     algorithm, model, options = case(seed)
     expected = model.worst(algorithm, 3, 3, WEIGHTS, options["versus"])

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 from brute_force_random import UNIFORM, adaptive_lead, mixture, oblivious_ratio, recurrence
-from generated import FEATURES, VARIANTS, generated_algorithm
+from generated import FEATURES, VARIANTS, generated_algorithm, some_slow
 from support import refusal, run, run_json, write_algorithm
 
 from whacamole import Exact, log, replay, table, worst_case
@@ -85,7 +85,7 @@ def test_adaptive_search_agrees_with_brute_force(variant):
         assert adaptive_lead(algorithm, variant, 3, steps, weights, result.ratio - Exact(1, 10**9)) > 0
 
 
-@pytest.mark.parametrize("variant", ALL_VARIANTS)
+@pytest.mark.parametrize("variant", some_slow(ALL_VARIANTS, 4))
 def test_sure_probabilities_give_what_the_deterministic_search_gives(variant):
     seed = ALL_VARIANTS.index(variant)
     plain = generated_algorithm(seed, features(variant))
@@ -99,7 +99,7 @@ def test_sure_probabilities_give_what_the_deterministic_search_gives(variant):
         assert summary(result) == expected
 
 
-@pytest.mark.parametrize("variant", ALL_VARIANTS)
+@pytest.mark.parametrize("variant", some_slow(ALL_VARIANTS, 4))
 def test_no_answer_depends_on_a_pruning_rule(variant):
     algorithm = mixture(100 + ALL_VARIANTS.index(variant), features(variant))
     weights = [1] if "uniform" in variant else [2, 3]

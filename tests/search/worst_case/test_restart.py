@@ -5,7 +5,7 @@ import zlib
 from fractions import Fraction
 
 import pytest
-from generated import heavy, seeing
+from generated import heavy, seeing, some_slow
 
 from whacamole import worst_case
 
@@ -64,7 +64,7 @@ VARIANTS = (
 )
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", some_slow(range(20), 8))
 def test_restart_changes_no_answer_where_the_past_makes_an_algorithm_worse(seed):
     variant = VARIANTS[seed % len(VARIANTS)]
     algorithm, size = moody(seed, "packets" in variant), {"on": variant, "items": 4, "steps": 3}
