@@ -124,3 +124,9 @@ def test_a_checkpoint_of_a_rule_that_sorts_packets_resumes_with_its_own_numberin
     for _ in range(2):
         result = worst_case(rule, checkpoint=stored / SECOND.name / "checkpoint-slots.json", **size)
         assert (result.ratio, result.witness) == (Fraction(9, 5), expected.witness)
+
+
+def test_a_checkpoint_of_a_rule_that_remembers_a_constant_resumes(stored):
+    folder = stored / SECOND.name
+    path = folder / "checkpoint-phases.json"
+    assert worst_case(f"{folder}/phases.py:by_phases", on="fifo", items=4, checkpoint=path).ratio == 2

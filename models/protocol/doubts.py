@@ -7,7 +7,7 @@ from types import CodeType
 
 from whacamole.models.protocol import safe
 from whacamole.models.protocol.origin import place_of_code
-from whacamole.models.protocol.source import Kind, Use, nested
+from whacamole.models.protocol.source import Kind, Use, is_special, nested
 from whacamole.models.protocol.usage import Usage, place_of
 
 _TEXT = (
@@ -15,7 +15,7 @@ _TEXT = (
     "Make text only inside print(…) or a logger's call, and catch no error, to assume nothing."
 )
 _IDENTITY = (
-    "nothing here goes by whether equal weights, numbers, strings or tuples are one object. "
+    "nothing here goes by whether equal weights, numbers, strings, tuples or frozen records are one object. "
     "Compare those with ==, and put any other value in a variable, to assume nothing."
 )
 _ORDER = "no choice depends on the order of a set. Keep its members in a list to assume nothing."
@@ -51,7 +51,7 @@ class Doubts:
         """The places where `is` may have met two numbers, strings or tuples."""
         self.has_loose_order = False
         """Whether a choice may depend on the order of a set."""
-        self.makes_sets = "set" in usage.named(Kind.OPERATOR) or bool(usage.attributes & {"items", "keys"})
+        self.makes_sets = "set" in usage.named(Kind.OPERATOR) or bool(usage.mentioned & {"items", "keys"})
         self.classes = {"self"}
         """The names that stand for an object or a class of the user's own."""
         self.loggers: list[Logger] = [root] if "logging" in usage.by_name else []
@@ -134,12 +134,15 @@ class Doubts:
         usage = self._usage
         taken = {*self.namesakes, *usage.named(Kind.LOCAL), *(each.co_name for each in self.judged)}
         taken |= usage.named(Kind.GLOBAL, Kind.CAPTURED, stores=True)
+        taken |= {name for each in self.judged for name in each.co_names if is_special(name)}
         methods = {f"{name}.{method}" for name in self.logger_names - taken for method in safe.LOGGING}
-        outputs = {"print", "raise", *safe.LOGGING, *methods} - taken
+        outputs = {"print", "sys", *safe.LOGGING, *safe.ERRORS, *methods} - taken
+        if not safe.TEXT_TAKERS.isdisjoint(taken):
+            return frozenset()
         # A catch would show whether the text can be made, or what an error says.
         outputs = ({"isinstance"} - taken) | (set() if self.catches else outputs)
         outputs |= {f"{name}()" for name in {"format", "repr", "str"} - taken if "map" not in taken}
-        return frozenset(outputs | ({"+"} if safe.TEXT_OPERATORS.isdisjoint(taken | self.defined) else set()))
+        return frozenset(outputs | ({"+"} if safe.TEXT_OPERATORS.isdisjoint(taken) else set()))
 
     def _unshown(self, uses: Iterable[Use]) -> list[Use]:
         return [use for use in uses if not safe.is_only_shown(use, self._outputs)]

@@ -1,7 +1,8 @@
 """Judges `a is b` just before it runs.
 
-Python leaves open whether equal numbers, strings or tuples are one object, and a copy of the memory may
-differ in that. The test is safe if one side is anything else: an item, a list, None or a member of an Enum.
+Python leaves open whether equal numbers, strings or tuples are one object. A copy of the memory may differ
+in that, and for frozen dataclasses too. The test is safe if one side is anything else, such as an item
+or None.
 """
 
 import ast
@@ -15,6 +16,7 @@ from types import CodeType, FrameType, MemberDescriptorType, MethodType
 
 from whacamole.models.item import Item, Unlisted, earliest, heaviest
 from whacamole.models.numbers.moment import Moment
+from whacamole.models.protocol.memory import is_constant
 from whacamole.models.protocol.source import is_open_identity, tree_of
 
 _UNKNOWN = 0.0
@@ -59,7 +61,9 @@ def _stays(left: ast.expr, right: ast.expr) -> bool:
 
 
 def is_object(value: object) -> bool:
-    return issubclass(type(value), bool | Enum) or not issubclass(type(value), _BY_VALUE)
+    if value is None or issubclass(type(value), bool | Enum):
+        return True
+    return not (issubclass(type(value), _BY_VALUE) or is_constant(value))
 
 
 def _value(node: ast.expr, frame: FrameType) -> object:

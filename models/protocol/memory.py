@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
+from functools import cached_property
 from operator import attrgetter
 from types import BuiltinFunctionType, FunctionType, MethodType, SimpleNamespace
 from typing import Any, NamedTuple
@@ -184,7 +185,7 @@ class _Freezer:
             return ("quotient", scale, tuple([(self._form(form), exponent) for form, exponent in powers]))
         if self._labels and id(value) in self._labels:
             return ("known", self._labels[id(value)])
-        if id(value) in self._shared and kind is not frozenset:
+        if id(value) in self._shared and not isinstance(value, tuple | frozenset):
             # It is no copy that comes back. Its content is there for the names of stored states.
             self._has_shared, label = True, self._shared[id(value)]
             return ("shared", label, content) if (content := shape_of(value, None)) else ("known", label)
@@ -220,6 +221,8 @@ class _Freezer:
         # Here a copy cannot be told from the original, since all that `is` could compare it with has a label.
         if self._labels is not None and (kind is SimpleNamespace or _is_plain_class(kind)):
             return ("dataclass", kind, None, self._members(_attributes(value)))
+        if isinstance(value, Changes):
+            raise UnsupportedMemoryError("a reference to `memory` itself")
         if isinstance(value, WeightText):
             raise UnsupportedMemoryError("the text of an item or weight")
         raise UnsupportedMemoryError(f"a value of type {kind.__name__}")
@@ -264,17 +267,21 @@ def _attributes(value: object) -> list[tuple[str, object]]:
 
 @dataclasses.dataclass(frozen=True)
 class _Original:
-    """A constant comes back as the same object, so that `is` still finds it."""
+    """A constant comes back as the first equal one that was met. `identity.py` counts it as a value."""
 
     value: object = dataclasses.field(compare=False, repr=False)
 
 
 def is_constant(value: Any) -> bool:
-    if type(value) is tuple:
+    kind = type(value)
+    if kind is tuple:
         return all(map(is_constant, value))
-    if options := getattr(type(value), "__dataclass_params__", None):
-        members = [getattr(value, field.name, None) for field in dataclasses.fields(value)]
-        return options.frozen and options.eq and all(map(is_constant, members))
+    # A subclass of a frozen class may set attributes, and so does a `cached_property`.
+    if (options := vars(kind).get("__dataclass_params__")) and options.frozen and options.eq:
+        is_lazy = any(type(each) is cached_property for base in kind.__mro__ for each in vars(base).values())
+        return not is_lazy and all(
+            is_constant(getattr(value, each.name, None)) for each in dataclasses.fields(value)
+        )
     return is_atom(value)
 
 
@@ -291,7 +298,10 @@ class _Factory:
         parts = ("__closure__", "__defaults__", "__kwdefaults__", "__dict__")
         if type(make) is MethodType or (type(make) is FunctionType and any(attrgetter(*parts)(make))):
             raise UnsupportedMemoryError("a defaultdict whose factory captures variables")
-        return None if make is None else _Factory(make.__code__ if type(make) is FunctionType else make, make)
+        if type(make) is FunctionType or type(make) is type:
+            return _Factory(make.__code__ if type(make) is FunctionType else make, make)
+        # Its `==` may be the user's.
+        return None if make is None else _Factory((id(make), make), make)
 
 
 class _Thawer:

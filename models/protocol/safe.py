@@ -79,9 +79,13 @@ CALLED_BY_NAME = frozenset({*dir(dict), *dir(list), *dir(set), "deadline", "flus
 """The members of a user's class that entries 1 and 2 may use, though the user's code never names them."""
 
 TEXT_MAKERS = (str, repr, ascii, format, print)
-TEXT_METHODS = ("__format__", "__repr__", "__str__")
+TEXT_METHODS = ("__repr__", "__str__")
+TEXT_TAKERS = frozenset({"__format__", "__instancecheck__", "__subclasscheck__"})
+"""A method of the user's by such a name could be handed text on its way."""
+ERRORS = [name for name in vars(builtins) if name.endswith("Error")]
 TEXT_OPERATORS = frozenset(f"__{side}{name}__" for name in ("add", "mod", "mul", "or") for side in ("", "r"))
 
+_DEFS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _RUNNING = (types.AsyncGeneratorType, types.CoroutineType, types.GeneratorType, types.TracebackType)
 _OF_SYMBOLS = {name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)}
 _INSIDES = {
@@ -174,7 +178,7 @@ def is_write_only(uses: Collection[Use], value: object) -> bool:
 
 def is_only_shown(use: Use, outputs: frozenset[str]) -> bool:
     """9. The text of a symbol is not that of a number. So text is safe only on its direct way to one of the
-    `outputs`: functions such as `print`, methods such as `log.info`, and `raise`.
+    `outputs`: functions such as `print`, methods such as `log.info`, and errors to raise.
 
     They also have `+` where no operator of the user's could get the text, and the names of its makers.
     """
@@ -196,16 +200,17 @@ def _shown(node: ast.AST, outputs: frozenset[str]) -> list[ast.expr]:
     match node:
         case ast.Call(function) if ".".join(ast.unparse(function).split(".")[-2:]) in outputs:
             files = {ast.unparse(each.value) for each in node.keywords if each.arg in ("file", None)}
-            return [node, node.func, *node.args] if files <= {"sys.stderr", "sys.stdout"} else []
-        case ast.Raise(ast.Call(_, messages)) if "raise" in outputs:
+            streams = {"sys.stderr", "sys.stdout"} if "sys" in outputs else set()
+            return [node, node.func, *node.args] if files <= streams else []
+        case ast.Raise(ast.Call(ast.Name(error), messages)) if error in outputs:
             return messages
-        case ast.Assert(_, ast.expr() as message) if "raise" in outputs:
+        case ast.Assert(_, ast.expr() as message) if "AssertionError" in outputs:
             return [message]
         case ast.arg(_, ast.expr() as annotation):
             return [annotation]
         case ast.FunctionDef(name):
             # Only making text calls these methods, and that is judged where it happens.
-            is_text = name in TEXT_METHODS
+            is_text = name in TEXT_METHODS and sum(isinstance(each, _DEFS) for each in ast.walk(node)) == 1
             results = [each.value for each in ast.walk(node) if is_text and isinstance(each, ast.Return)]
             return [each for each in (node.returns, *results) if each]
     return []

@@ -17,7 +17,7 @@ from typing import Any
 from whacamole.models.errors import AlgorithmError, InputError
 from whacamole.models.item import Memory
 from whacamole.models.protocol.doubts import listed, variable
-from whacamole.models.protocol.memory import OUTSIDE, Changes, Unthawed, count_arguments
+from whacamole.models.protocol.memory import OUTSIDE, Changes, Unthawed, count_arguments, is_constant
 from whacamole.models.protocol.muting import muted
 from whacamole.models.protocol.outside.reach import reach_of
 from whacamole.models.protocol.outside.snapshot import Snapshot
@@ -59,7 +59,7 @@ def _vacate() -> None:
 
 
 def _is_record(value: object) -> bool:
-    return not isinstance(value, type) and (is_dataclass(value) or hasattr(type(value), "_make"))
+    return is_dataclass(value) and not (isinstance(value, type) or is_constant(value))
 
 
 def _after_fork() -> None:

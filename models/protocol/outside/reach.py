@@ -7,6 +7,7 @@ import logging
 import sys
 from collections import defaultdict, deque
 from collections.abc import Iterator, MappingView, MutableMapping, MutableSequence, MutableSet
+from collections.abc import Set as AbstractSet
 from contextlib import suppress
 from enum import Enum
 from functools import cached_property, partial
@@ -22,6 +23,7 @@ from types import (
     CodeType,
     DynamicClassAttribute,
     FunctionType,
+    GenericAlias,
     MappingProxyType,
     MemberDescriptorType,
     MethodType,
@@ -175,6 +177,8 @@ class Reach:
         ):
             # Nothing else leads to what it holds.
             parts = [each for each in gc.get_referents(value) if not isinstance(each, type)]
+        elif type(value) is GenericAlias:
+            parts = [value.__origin__]
         elif isinstance(value, defaultdict):
             parts = [value.default_factory]
         elif isinstance(value, attrgetter):
@@ -300,10 +304,13 @@ class Reach:
 
     def _class(self, kind: type) -> None:
         self.doubts.catches |= issubclass(kind, suppress)
-        self.doubts.makes_sets |= issubclass(kind, set | frozenset)
+        self.doubts.makes_sets |= issubclass(kind, AbstractSet)
         if not self._is_own_class(kind):
             self._library(kind.__module__ if isinstance(kind.__module__, str) else "builtins")
             self._attributes(kind.__name__, kind, is_foreign=True)
+            for name in sorted(self.usage.attributes) if self.usage.set_attributes else ():
+                if type(method := getattr(kind, name, None)) is FunctionType:
+                    self._attributes(f"{kind.__name__}.{name}", method, is_foreign=True)
             return
         self._attributes(kind.__name__, kind)
         if not safe.is_safe_as_key(kind):
@@ -315,6 +322,7 @@ class Reach:
             is_called = key in safe.CALLED_BY_NAME or (key[0] == key[-1] == "_" and not _is_data(member))
             if is_called and not _is_written_by_python(kind, key):
                 self._waiting.append((f"{kind.__name__}.{key}", key, member))
+                self.doubts.namesakes.add(key)
             if key in END_ERRORS:
                 code = getattr(member, "__code__", None)
                 self.doubts.catch_alls.add(place_of_code(code) if code else kind.__name__)

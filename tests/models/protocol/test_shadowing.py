@@ -25,13 +25,10 @@ def rule(folder, setup, rarely, waits="False"):
 
 
 STATEFUL = [
-    *(
-        (f"{kind}\nFRESH, TIRED = Mode(1), Mode(1)", "memory[0] = TIRED", "memory.get(0, FRESH) is TIRED")
-        for kind in (
-            "@dataclasses.dataclass\nclass Mode: level: int",
-            "@dataclasses.dataclass(frozen=True)\nclass Mode: level: int",
-            "class Mode(typing.NamedTuple): level: int",
-        )
+    (
+        "@dataclasses.dataclass\nclass Mode: level: int\nFRESH, TIRED = Mode(1), Mode(1)",
+        "memory[0] = TIRED",
+        "memory.get(0, FRESH) is TIRED",
     ),
     ("", "memory[0] = memory[1] = pending[0].weight", "memory and memory[0] is memory[1]"),
     ("def helper(): pass\nhelper.__tired = False", "helper.__tired = True", "helper.__tired"),
@@ -83,6 +80,29 @@ STATEFUL = [
         "memory.setdefault(0, Mode.FRESH) is Mode.TIRED",
     ),
     ("FLAGS = {1}", "FLAGS.clear(); FLAGS.add(True)", "any(each is True for each in FLAGS)"),
+    (
+        """
+        import functools
+        @dataclasses.dataclass(frozen=True)
+        class Phase:
+            @functools.cached_property
+            def notes(self): return []
+        """,
+        "memory[0].notes.append(1)",
+        "memory.setdefault(0, Phase()).notes",
+    ),
+    (
+        """
+        class Same:
+            def __init__(self, value): self.value = value
+            def __call__(self): return self.value
+            def __eq__(self, other): return True
+            __hash__ = object.__hash__
+        FRESH, TIRED = Same(0), Same(1)
+        """,
+        "memory[0] = collections.defaultdict(TIRED)",
+        "memory.setdefault(0, collections.defaultdict(FRESH)).default_factory()",
+    ),
     ("BOX = slice([0], None)", "BOX.start[0] = 1", "BOX.start[0]"),
 ]
 
@@ -164,6 +184,24 @@ def test_state_in_a_rare_branch_refutes_the_claim(tmp_path, setup, rarely, waits
         ("import types", "types.SimpleNamespace(print=len).print(f'{pending[0]}')", "no text of an item"),
         ("", "print('2000'.count(f'{pending[0]}.'), end='')", "no text of an item"),
         ("", "try: print(f'{pending[0].weight:s}')\n        except ValueError: pass", "no text of an item"),
+        ("KindOf = type[object]", "KindOf(0)", "`type` keeps no state"),
+        (
+            "class Box:\n    def __format__(self, spec): return ''",
+            "print(f'{Box():{pending[0].weight}}', end='')",
+            "no text of an item",
+        ),
+        (
+            "class Done(StopIteration): pass\ndef stop(item): raise Done(f'{item}')",
+            "list(map(stop, [pending[0]]))",
+            "no text of an item",
+        ),
+        *(
+            (f"{kind}\nTIRED = Mode(1)", "memory.get(0, Mode(1)) is TIRED", "are one object")
+            for kind in (
+                "@dataclasses.dataclass(frozen=True)\nclass Mode: level: int",
+                "class Mode(typing.NamedTuple): level: int",
+            )
+        ),
         ("", "pending[0].__init__(pending[0].weight)", "`.__init__` keeps no state"),
     ],
 )
