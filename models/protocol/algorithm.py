@@ -88,7 +88,7 @@ class Algorithm:
         self.reads_upcoming = "upcoming" in inputs or "upcoming" in defaults
         self._passed_on = tuple(defaults)
         self.defaults = (self._scheduler.defaults() if self._scheduler else {}) | defaults
-        self.constants = {name: passed(value) for name, value in self.defaults.items()}
+        self.constants = {name: passed(value, value) for name, value in self.defaults.items()}
         self._lore = _Lore()
         self._aside: Callable[[Findings], frozenset[str]] = attrgetter("costly")
         self._set(parameters)
@@ -155,12 +155,18 @@ class Algorithm:
         reach, found = self.guard.reach, self._lore.findings or Findings()
         aside = sorted(self._aside(found) & (found.changed | self.guard.changed))
         states = [state_assumption(self._place_of(label), label) for label in aside]
-        return tuple(dict.fromkeys([*reach.doubts.of_symbols(self.place()), *states, *self._premises]))
+        return tuple(
+            dict.fromkeys(
+                [*self.assumes_in_replay, *reach.doubts.of_symbols(self.place()), *states, *self._premises]
+            )
+        )
 
     @property
     def assumes_in_replay(self) -> tuple[str, ...]:
         """A single run has real numbers, and keeps all its state."""
-        return tuple(self.guard.reach.doubts.of_libraries(self.place()))
+        doubts = self.guard.reach.doubts
+        has_floats = any(isinstance(each, float) for each in self.defaults.values())
+        return (*doubts.of_libraries(self.place()), *doubts.of_constants(self.place()) * has_floats)
 
     def _place_of(self, label: str) -> str:
         reach = self.guard.reach

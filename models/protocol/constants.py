@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from enum import Enum
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from whacamole.models.errors import InputError, excerpt
+from whacamole.models.numbers.constant import Constant
 from whacamole.models.numbers.exact import Exact, Real, as_exact
 from whacamole.models.numbers.syntax import to_number
 
@@ -48,7 +50,7 @@ def converted(name: str, value: Any, default: object) -> object:
 
 
 def _like(number: Exact, default: object) -> object:
-    return number.whole if number.is_whole and isinstance(default, int) else passed(number)
+    return number.whole if number.is_whole and isinstance(default, int) else passed(number, default)
 
 
 def _member(name: str, value: object, kind: type[Enum]) -> Enum:
@@ -99,11 +101,12 @@ def regrouped(numbers: Mapping[str, Real], settings: Mapping[str, Setting]) -> P
     return {**tuples, **{name: number for name, number in numbers.items() if name in settings}}
 
 
-def passed(value: object) -> object:
+def passed(value: object, default: object) -> object:
     """A rational constant is passed as a Fraction, so that arithmetic among constants stays exact."""
     if isinstance(value, int) or (number := as_number(value)) is None:
         return value
-    return number.as_fraction() if number.is_rational else number
+    kind = Fraction if isinstance(default, Fraction | Exact) else Constant
+    return kind(number.as_fraction()) if number.is_rational else number
 
 
 def as_setting(value: object) -> Setting | None:

@@ -6,6 +6,7 @@ from logging import Logger, root
 from types import CodeType
 
 from whacamole.models.protocol import safe
+from whacamole.models.protocol.memory import Frozen, forgets_an_order
 from whacamole.models.protocol.origin import place_of_code
 from whacamole.models.protocol.source import Kind, Use, is_special, nested
 from whacamole.models.protocol.usage import Usage, place_of
@@ -19,6 +20,10 @@ _IDENTITY = (
     "Compare those with ==, and put any other value in a variable, to assume nothing."
 )
 _ORDER = "no choice depends on the order of a set. Keep its members in a list to assume nothing."
+_FLOAT = (
+    "no test of type tells a float default from the Fraction that is passed for it. "
+    "Make the default a Fraction to assume nothing."
+)
 _HASH = (
     "no `{}` changes its hash while it is in a dict or set. "
     "Make it a frozen dataclass, or drop its hash, to assume nothing."
@@ -52,6 +57,9 @@ class Doubts:
         self.has_loose_order = False
         """Whether a choice may depend on the order of a set."""
         self.makes_sets = "set" in usage.named(Kind.OPERATOR) or bool(usage.mentioned & {"items", "keys"})
+        self.tests_types = "case" in usage.named(Kind.OPERATOR)
+        self.names_kinds_of_number = False
+        """Whether it has a class that tells a float from a Fraction."""
         self.classes = {"self"}
         """The names that stand for an object or a class of the user's own."""
         self.loggers: list[Logger] = [root] if "logging" in usage.by_name else []
@@ -69,6 +77,10 @@ class Doubts:
         """An empty `name` is that of a part of something that is in doubt itself."""
         if name:
             self._foreign.setdefault(name, variable(path))
+
+    def has_stored(self, memory: Frozen) -> None:
+        if self.makes_sets and not self.has_loose_order:
+            self.has_loose_order = forgets_an_order(memory, may_pop="pop" in self._usage.attributes)
 
     def has_run(self, code: CodeType) -> None:
         """For a function of the user's that the walk did not come to."""
@@ -93,7 +105,7 @@ class Doubts:
                 or (
                     safe.is_safe_on_own_object(name)
                     and name not in texts
-                    and usage.ways(name) <= self.classes
+                    and usage.owners(name) <= self.classes
                 )
             )
         }
@@ -110,6 +122,10 @@ class Doubts:
             "Catch a narrower error, such as KeyError, to assume nothing."
             for place in self._wide_catches()
         ]
+
+    def of_constants(self, place: str) -> list[str]:
+        """For a function with a float for a default."""
+        return [f"{place}: {_FLOAT}"] * (self.tests_types and self.names_kinds_of_number)
 
     def of_symbols(self, otherwise: str) -> list[str]:
         """Those and more, for calls that get symbols and copies."""

@@ -46,14 +46,17 @@ def is_safe_test(test: ast.Compare | None, frame: FrameType, *, helpers_give_ite
         return helpers_give_items and (called is heaviest or called is earliest)
 
     return test is not None and all(
-        is_safe(right) or (_stays(left, right) and is_safe(left))
+        is_safe(right) or (_stays(left, right, frame) and is_safe(left))
         for operation, (left, right) in zip(test.ops, pairwise([test.left, *test.comparators]), strict=True)
         if isinstance(operation, ast.Is | ast.IsNot)
     )
 
 
-def _stays(left: ast.expr, right: ast.expr) -> bool:
+def _stays(left: ast.expr, right: ast.expr, frame: FrameType) -> bool:
     """Whether `left` is still what it was before `right` was worked out."""
+    match left:
+        case ast.Subscript(ast.Name() as owner, ast.Constant() | ast.UnaryOp()):
+            left = left if type(_value(owner, frame)) is list else owner
     changers = (
         ast.NamedExpr if isinstance(left, ast.Name | ast.Call | ast.Constant) else ast.NamedExpr | ast.Call
     )

@@ -15,13 +15,14 @@ from typing import Any, NamedTuple
 
 from whacamole.models.item import Item, Memory
 from whacamole.models.limits import LARGEST_MEMORY
+from whacamole.models.numbers.constant import Constant
 from whacamole.models.numbers.exact import ONE, PRINTABLE_BITS, Exact, exact
 from whacamole.models.numbers.factored import Factored
 from whacamole.models.numbers.moment import Moment
 from whacamole.models.numbers.symbolic import Judge, Quotient, Terms, Weight, WeightText, alone, from_factors
 from whacamole.models.protocol.origin import is_users_class
 
-_ATOMS = {type(None), bool, int, float, str, bytes, Fraction, Decimal, Exact, range}
+_ATOMS = {type(None), bool, int, float, str, bytes, Fraction, Constant, Decimal, Exact, range}
 _MAPPINGS = (dict, defaultdict, OrderedDict, Counter)
 _COLLECTIONS = (list, tuple, set, frozenset, deque)
 _CONTAINERS = (dict, *_COLLECTIONS)
@@ -105,12 +106,15 @@ def holds_moment(frozen: Frozen) -> bool:
     return _holds(frozen.shape, lambda shape: shape[:1] == ("moment",))
 
 
-def forgets_an_order(frozen: Frozen) -> bool:
-    """The order of a set may depend on its past. That of items alone is arbitrary anyway."""
+def forgets_an_order(frozen: Frozen, *, may_pop: bool) -> bool:
+    """The order of a set may depend on its past, and so may what even an emptied one pops next. That of items
+    alone is arbitrary anyway."""
 
     def is_such_a_set(shape: tuple[Any, ...]) -> bool:
         is_set = shape[:2] in (("collection", set), ("fixed", frozenset))
-        return is_set and len(shape[-1]) > 1 and any(member[0] != "item" for member in shape[-1])
+        if not is_set or (shape[-1] and all(member[0] == "item" for member in shape[-1])):
+            return False
+        return may_pop or len(shape[-1]) > 1
 
     return _holds(frozen.shape, is_such_a_set)
 
@@ -170,7 +174,10 @@ class _Freezer:
             self.mutables[id(value)] = len(self.mutables)
             members = tuple([self.freeze(member) for member in (value if kind is list else value.items())])
             return ("collection" if kind is list else "mapping", kind, None, members)
-        if kind in (int, Fraction) and max(map(int.bit_length, value.as_integer_ratio())) > PRINTABLE_BITS:
+        if (
+            kind in (int, Fraction, Constant)
+            and max(map(int.bit_length, value.as_integer_ratio())) > PRINTABLE_BITS
+        ):
             # A shape's text serves as its name.
             return ("long", kind, exact(value))
         if is_atom(value):
@@ -199,7 +206,7 @@ class _Freezer:
             # A copy gets the members of a container, or the attributes of a record.
             raise UnsupportedMemoryError(f"a {kind.__name__} that has both members and attributes")
         if kind is frozenset or (isinstance(value, tuple) and hasattr(value, "_make")):
-            return ("fixed", kind, self._members(value))
+            return ("fixed", kind, self._members(value if kind is frozenset else tuple.__iter__(value)))
         if id(value) in self.mutables:
             return ("again", self.mutables[id(value)])
         self.mutables[id(value)] = len(self.mutables)
@@ -333,7 +340,7 @@ class _Thawer:
             return shape[2]
         if tag == "fixed":
             members = [each[2] if each[0] == "atom" else self.thaw(each) for each in shape[2]]
-            return tuple(members) if shape[1] is tuple else getattr(shape[1], "_make", shape[1])(members)
+            return frozenset(members) if shape[1] is frozenset else tuple.__new__(shape[1], members)
         match shape:
             case ("item", index):
                 return self._items[self._variables[index]]

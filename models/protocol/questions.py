@@ -32,7 +32,7 @@ from whacamole.models.program import (
 )
 from whacamole.models.protocol.algorithm import Algorithm
 from whacamole.models.protocol.lottery import read_lottery
-from whacamole.models.protocol.memory import Frozen, UnsupportedMemoryError, forgets_an_order, freeze, thaw
+from whacamole.models.protocol.memory import Frozen, UnsupportedMemoryError, freeze, thaw
 from whacamole.models.protocol.origin import short_path
 from whacamole.models.protocol.source import line_asking_type
 
@@ -111,12 +111,14 @@ def continued(
     if algorithm.guard.shadowed(partial(call.again().run, memory, sight)) != found:
         return Failure(f"{algorithm.place()}: two calls on the same input differed.")
     # A set of items has an arbitrary order, so the call must end alike in each.
-    doubts.has_loose_order |= doubts.makes_sets and (
-        count > _MOST_IN_EACH_ORDER or forgets_an_order(found.memory)
-    )
-    # Where hashes collide, it is the order of insertion that counts.
-    orders = [(0,) * count, *permutations(range(min(count, _MOST_IN_EACH_ORDER)))]
-    for hashes in orders if doubts.makes_sets and count > 1 else ():
+    doubts.has_loose_order |= doubts.makes_sets and count > _MOST_IN_EACH_ORDER
+    doubts.has_stored(found.memory)
+    # Where hashes collide, it is the order of insertion that counts. They also pass a set's other members.
+    orders = [
+        *((each,) * count for each in range(-2, 8)),
+        *permutations(range(min(count, _MOST_IN_EACH_ORDER))),
+    ]
+    for hashes in orders if doubts.makes_sets and count else ():
         ending = (other := call.again(hashes)).run(memory, sight)
         if isinstance(ending, Choice) and ending != found:
             return Failure(f"{algorithm.place()}: it depends on the order of a set of items. Use a list.")

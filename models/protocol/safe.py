@@ -87,8 +87,9 @@ TEXT_OPERATORS = frozenset(f"__{side}{name}__" for name in ("add", "mod", "mul",
 
 _DEFS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _RUNNING = (types.AsyncGeneratorType, types.CoroutineType, types.GeneratorType, types.TracebackType)
-_OF_SYMBOLS = {name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)}
 _INSIDES = {
+    *(name for kind in (Weight, Quotient) for name in dir(kind) if not hasattr(float, name)),
+    *("_arrives_in", "_call", "_deadline"),
     *(name for kind in _RUNNING for name in dir(kind) if "_" in name),
     # An error's `args` may hold the text of a symbol, `mro` leads to classes that no code names, and an
     # abstract class keeps what it is told by `register`.
@@ -147,12 +148,14 @@ def is_safe_attribute(name: str, defined: Collection[str]) -> bool:
     other may lead inside a symbol, an item or the interpreter."""
     if is_special(name):
         return name in ("__contains__", "__getitem__", "__name__")
-    return name not in _OF_SYMBOLS and (name in defined or not (name.startswith("_") or name in _INSIDES))
+    return name not in _INSIDES and (name in defined or not name.startswith("_"))
 
 
 def is_safe_on_own_object(name: str) -> bool:
     """An operator by its name may get NotImplemented from a symbol, and `__init__` would change an item."""
-    return name in ("__init__", "__post_init__") or (is_special(name) and callable(vars(operator).get(name)))
+    if is_special(name):
+        return name in ("__init__", "__post_init__") or callable(vars(operator).get(name))
+    return name in _INSIDES and name not in ("mro", "register")
 
 
 def is_safe_as_used(value: object, ways: set[str], attributes: set[str]) -> bool:

@@ -10,23 +10,27 @@ It goes by what happens and not by any name, so it also makes up for a gap in `o
 A theorem has each of its paths watched, and a search a sample.
 """
 
+import operator
 import sys
 from collections.abc import Callable
 from itertools import islice
+from numbers import Number
 from traceback import walk_stack, walk_tb
-from types import CodeType, FrameType
+from types import CodeType, FrameType, FunctionType
 from typing import Any
 
 from whacamole.models.item import earliest, heaviest
 from whacamole.models.numbers.symbolic import Symbolic
 from whacamole.models.protocol.doubts import Doubts
 from whacamole.models.protocol.identity import identity_tests, is_object, is_safe_test
-from whacamole.models.protocol.origin import is_users_file, short_path
+from whacamole.models.protocol.origin import is_users_class, is_users_file, short_path
 from whacamole.models.protocol.safe import TEXT_METHODS
 from whacamole.models.protocol.source import Kind, Use
 
 _NUMBERS = "whacamole.models.numbers."
 _HEAVIEST, _EARLIEST, _TEXT = heaviest.__code__, earliest.__code__, Symbolic.within.__code__
+_OPERAND = Symbolic._number.__code__
+_OPERATORS = {name for name in vars(float) if not hasattr(object, name) or name in vars(operator)}
 
 
 def shadowed(run: Callable[[], Any], doubts: Doubts) -> Any:
@@ -58,6 +62,8 @@ class _Shadow:
         if code is _HEAVIEST or code is _EARLIEST:
             frame.f_trace_lines = False
             return self._in_helper
+        if code is _OPERAND:
+            self._judge_operand(type(frame.f_locals["other"]))
         for caller in self._callers(frame) if code is _TEXT else ():
             self._texts.add(_use_at(caller))
             # What such a method returns is the text of whoever called it.
@@ -68,10 +74,20 @@ class _Shadow:
         if not is_users or _is_generated(code):
             return None
         self._ran[id(code)], frame.f_trace_lines = code, False
+        if _module_of(frame.f_back).startswith("logging") and code.co_name not in TEXT_METHODS:
+            # It may be given what is logged.
+            self._doubts.has_run(code)
         # From Python 3.12, the flag has no effect on a frame that is not traced yet.
         frame.f_trace = self._in_users_code
         frame.f_trace_opcodes = bool(identity_tests(code, code.co_filename))
         return self._in_users_code
+
+    def _judge_operand(self, kind: type) -> None:
+        """A symbol takes it for a plain number, where a float might leave the work to its methods."""
+        for base in filter(is_users_class, kind.__mro__ if issubclass(kind, Number) else ()):
+            for name, member in vars(base).items():
+                if name in _OPERATORS and isinstance(member, FunctionType):
+                    self._doubts.has_run(member.__code__)
 
     def _callers(self, frame: FrameType) -> list[FrameType]:
         return [each for each, _ in walk_stack(frame) if id(each.f_code) in self._ran]
@@ -108,11 +124,14 @@ class _Shadow:
 
 
 def _may_be_ours(error: BaseException, traceback: Any) -> bool:
-    modules = (str(each.f_globals.get("__name__")) for each, _ in walk_tb(traceback))
-    is_from_numbers = any(module.startswith(_NUMBERS) for module in modules)
+    is_from_numbers = any(_module_of(each).startswith(_NUMBERS) for each, _ in walk_tb(traceback))
     return isinstance(error, TypeError | AttributeError) or (
         is_from_numbers and not isinstance(error, ZeroDivisionError)
     )
+
+
+def _module_of(frame: FrameType | None) -> str:
+    return str(frame and frame.f_globals.get("__name__"))
 
 
 def _use_at(frame: FrameType) -> Use:

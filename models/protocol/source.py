@@ -40,8 +40,9 @@ class Use(NamedTuple):
     is_store: bool = False
     then: str = ""
     """What is done with the value at once: `.name`, `+= 1` for any whole number, `("")` for a call with
-    nothing but string constants, `(self)` and `del`. For `.__init__` and its like, the name that
-    stands before it."""
+    nothing but string constants, `(self)` and `del`."""
+    owner: str = ""
+    """For an attribute, the variable that stands before it."""
 
     @property
     def line(self) -> int:
@@ -58,10 +59,10 @@ def uses_in(code: CodeType, file: str) -> tuple[Use, ...]:
         for at, step in enumerate(steps):
             is_store, span = step.opname.startswith(("STORE_", "DELETE_")), tuple(step.positions or [None])
             then = "+= 1" if at in counted else _then(steps, at)
-            then = _owner(steps, at) if step.opname in _ATTRIBUTE_LOADS and is_special(step.argval) else then
+            owner = _owner(steps, at) if step.opname.endswith(("_ATTR", "_METHOD")) else ""
             # From Python 3.13, one instruction may store its first name and load its second.
             uses += [
-                Use(*named, code, span, is_store and not (index and "_LOAD_" in step.opname), then)
+                Use(*named, code, span, is_store and not (index and "_LOAD_" in step.opname), then, owner)
                 for index, named in enumerate(_named(step, steps[at - 1], code))
             ]
         uses += [
@@ -141,7 +142,10 @@ def is_open_identity(step: dis.Instruction, before: dis.Instruction) -> bool:
 def _owner(steps: list[dis.Instruction], at: int) -> str:
     if steps[at].opname == "LOAD_SUPER_ATTR" or [each.argval for each in steps[at - 2 : at]] == ["super", 0]:
         return "self"
-    return str(steps[at - 1].argval) if steps[at - 1].opname.startswith(("LOAD_FAST", "LOAD_GLOBAL")) else ""
+    before = steps[at - 1]
+    if steps[at].is_jump_target or not ("LOAD_FAST" in before.opname or before.opname == "LOAD_GLOBAL"):
+        return ""
+    return str(before.argval[-1] if isinstance(before.argval, tuple) else before.argval)
 
 
 def line_asking_type(code: CodeType) -> int | None:

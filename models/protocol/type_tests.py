@@ -9,12 +9,12 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from types import CodeType, FrameType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from whacamole.models.item import Item
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.numbers.symbolic import Symbolic
-from whacamole.models.protocol.origin import short_path
+from whacamole.models.protocol.origin import is_users_class, short_path
 
 _WEIGHTS = (Exact, Symbolic)
 _call = threading.local()
@@ -38,9 +38,19 @@ def _is_instance(value: object, kinds: Any, frame: FrameType | None = None) -> b
     if not _is_weight(value):
         return isinstance(value, type if kinds is _type else kinds)
     answers = {issubclass(number, type if kinds is _type else kinds) for number in (int, float, Fraction)}
-    if len(answers) > 1 or (kinds is not _type and answers == {False} and issubclass(Exact, kinds)):
+    if (
+        len(answers) > 1
+        or _has_own_test(kinds)
+        or (kinds is not _type and answers == {False} and issubclass(Exact, kinds))
+    ):
         _refuse(frame or sys._getframe(1))
     return answers.pop()
+
+
+def _has_own_test(kinds: Any) -> bool:
+    """A user's metaclass may go by the value."""
+    parts = kinds if isinstance(kinds, tuple) else get_args(kinds)
+    return any(map(_has_own_test, parts)) or is_users_class(type(kinds))
 
 
 def _type(value: Any, *rest: Any) -> Any:

@@ -40,6 +40,9 @@ class Usage:
     def ways(self, name: str) -> set[str]:
         return {use.then for use in self.by_name.get(name, ()) if use.kind is not Kind.TEXT}
 
+    def owners(self, attribute: str) -> set[str]:
+        return {use.owner for use in self.by_name.get(attribute, ()) if use.kind is Kind.ATTRIBUTE}
+
     def may_set(self, name: str, *, is_attribute: bool, is_variable: bool) -> bool:
         """A global is both."""
         return (

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from whacamole.models.item import Item, Pending
 from whacamole.models.numbers.symbolic import Condition
 from whacamole.models.protocol.algorithm import Algorithm
-from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, forgets_an_order, holds_moment
+from whacamole.models.protocol.memory import EMPTY_MEMORY, Frozen, holds_moment
 from whacamole.search.tracing.idle_loops import IdleLoops
 from whacamole.search.tracing.knowledge import Knowledge, Reasoner
 from whacamole.search.tracing.orderings import Orderings
@@ -200,10 +200,10 @@ class Tracer:
 
     def _kept(self, memory: Frozen) -> Frozen:
         """Tables hold far fewer shapes of memory than cells, and each shape is a tree of many tuples."""
-        count, doubts = len(self._shapes), self.algorithm.guard.reach.doubts
+        count = len(self._shapes)
         shape = self._shapes.setdefault(memory.shape, memory.shape)
-        if doubts.makes_sets and len(self._shapes) > count:
-            doubts.has_loose_order |= forgets_an_order(memory)
+        if len(self._shapes) > count:
+            self.algorithm.guard.reach.doubts.has_stored(memory)
         return memory if shape is memory.shape else Frozen(shape, memory.items)
 
     def step_after(self, step: int, decision: Decision) -> int:

@@ -6,16 +6,18 @@ import gc
 import logging
 import sys
 from collections import defaultdict, deque
-from collections.abc import Iterator, MappingView, MutableMapping, MutableSequence, MutableSet
+from collections.abc import Collection, Iterator, MappingView, MutableMapping, MutableSequence, MutableSet
 from collections.abc import Set as AbstractSet
 from contextlib import suppress
 from enum import Enum
+from fractions import Fraction
 from functools import cached_property, partial
 from importlib import import_module
 from importlib.util import find_spec
 from io import IOBase
 from itertools import count
 from logging import Logger
+from numbers import Rational
 from operator import attrgetter, itemgetter
 from random import SystemRandom
 from types import (
@@ -29,6 +31,7 @@ from types import (
     MethodType,
     MethodWrapperType,
     ModuleType,
+    SimpleNamespace,
 )
 from typing import Any
 
@@ -303,6 +306,7 @@ class Reach:
             self.doubts.wide_errors.append(name)
 
     def _class(self, kind: type) -> None:
+        self.doubts.names_kinds_of_number |= any(kind is each for each in (float, Fraction, Rational))
         self.doubts.catches |= issubclass(kind, suppress)
         self.doubts.makes_sets |= issubclass(kind, AbstractSet)
         if not self._is_own_class(kind):
@@ -371,6 +375,7 @@ class Reach:
         if is_method and not isinstance(value.__self__, ModuleType):
             # Its object is judged by itself.
             is_safe = value.__name__ == "__new__" or safe.is_safe_attribute(value.__name__, ())
+            is_safe &= not value.__name__.startswith("format")
         else:
             is_safe = safe.is_safe(value)
         if not is_safe:
@@ -396,6 +401,9 @@ class Reach:
         else:
             self.doubts.defined |= present
         names = present if is_opaque or is_dynamic else present & usage.mentioned
+        if isinstance(owner, SimpleNamespace):
+            # `==` reads them all.
+            names |= {name for name in present if isinstance(space.get(name), Collection | SimpleNamespace)}
         lazy = {name for name in usage.mentioned if type(getattr(type(owner), name, 0)) is cached_property}
         is_plain = not (isinstance(owner, type) or holders.is_thread_local(owner))
         for name in sorted(
@@ -461,6 +469,7 @@ class Reach:
             self._caches[id(value)] = SizedCache.of(value)
         if stand_in := self._caches.get(id(value)) or stand_in_for(value):
             self.stand_ins.append((holder, content, stand_in))
+            self.doubts.tests_types |= value is isinstance
         if any(value is each for each in safe.TEXT_MAKERS):
             self.doubts.text_makers.add(name)
         elif not (value is isinstance or self._is_safe_as_used(name, value)):

@@ -1,6 +1,7 @@
 """Shows a change that no holder has set back. It looks at whole objects, whatever the code names."""
 
 from collections.abc import Iterator, Mapping
+from enum import Flag
 from types import MemberDescriptorType, ModuleType
 from typing import Any
 
@@ -41,4 +42,8 @@ def _parts(value: Any) -> dict[str, object]:
         **getattr(value, "__dict__", {}),
         **{each: attribute(value, each).read() for each in _slots(value)},
     }
+    if isinstance(value, type) and issubclass(value, Flag):
+        # A union of flags is made when it is first needed, and then kept.
+        own = [(at, *pair) for at, each in value._value2member_map_.items() for pair in vars(each).items()]
+        named |= {f"{at}.{name}": each for at, name, each in own if not name[0] == name[-1] == "_"}
     return {name: each for name, each in named.items() if callable(each) or not is_special(name)}

@@ -5,7 +5,7 @@ import json
 import pytest
 from support import refusal, run, run_json, write_algorithm
 
-from whacamole import check, replay
+from whacamole import check, replay, worst_case
 
 SOURCE = """
     from enum import Enum, IntEnum
@@ -84,3 +84,19 @@ def test_a_note_tells_of_other_constants_in_the_file(mine, tmp_path, caplog, is_
     assert "parameters={'careful': 'false'}" in caplog.text
     run("replay", mine, path)
     assert "--set careful=false" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "test", ["c <= 0.3", "0.3 == c", "1 - c == 0.7", "c in {0.3}", "{0.6: 1}.get(2 * c)"]
+)
+@pytest.mark.parametrize(("default", "parameters"), [("0.3", None), ("0.9", {"c": "3/10"})])
+def test_a_constant_equals_the_float_that_it_stands_for(test, default, parameters):
+    waits = eval(f"lambda pending, c={default}: None if {test} else pending[0]")
+    assert worst_case(waits, items=1, parameters=parameters).ratio == float("inf")
+
+
+def test_a_test_of_a_float_constants_type_is_an_assumption():
+    def rule(pending, c=0.3):
+        return None if isinstance(c, float) else pending[0]
+
+    assert ["float default" in each for each in worst_case(rule, items=1).assumes] == [True]

@@ -103,6 +103,17 @@ STATEFUL = [
         "memory[0] = collections.defaultdict(TIRED)",
         "memory.setdefault(0, collections.defaultdict(FRESH)).default_factory()",
     ),
+    (
+        "class Pair(collections.namedtuple('Pair', 'at tired')):\n"
+        "    def __iter__(self): return iter((0, 0))",
+        "memory[0] = Pair(0, 1)",
+        "memory and memory[0].tired",
+    ),
+    (
+        "import types\nLOG = []\nBOX, BARE = types.SimpleNamespace(at=LOG), types.SimpleNamespace(at=[])",
+        "LOG.append(1)",
+        "BOX != BARE",
+    ),
     ("BOX = slice([0], None)", "BOX.start[0] = 1", "BOX.start[0]"),
 ]
 
@@ -202,6 +213,21 @@ def test_state_in_a_rare_branch_refutes_the_claim(tmp_path, setup, rarely, waits
                 "class Mode(typing.NamedTuple): level: int",
             )
         ),
+        ("", "memory[0] = {1}; memory[0].pop()", "order of a set"),
+        (
+            "class Sink:\n    def write(self, text): pass\n"
+            "SINK, log = Sink(), logging.Logger('mine'); log.addHandler(logging.StreamHandler(SINK))",
+            "log.error('%s', pending[0].weight), SINK",
+            "`Sink.write` keeps no state",
+        ),
+        ("class Job: args = ()", "Job.args, KeyError().args", "`.args` keeps no state"),
+        ("class Bits(enum.Flag): A = 1; B = 2", "(Bits.A | Bits.B).is_tired = True", "`Bits` keeps no state"),
+        (
+            "import fractions\nclass Never(fractions.Fraction):\n    def __lt__(self, other): return False",
+            "pending[0].weight > Never(0)",
+            "`Never.__lt__` keeps no state",
+        ),
+        ("SHOW = '{0.real.imag}'.format", "SHOW(pending[0].weight)", "`SHOW` keeps no state"),
         ("", "pending[0].__init__(pending[0].weight)", "`.__init__` keeps no state"),
     ],
 )
@@ -217,6 +243,7 @@ def test_what_only_a_rare_branch_does_is_assumed_in_the_open(tmp_path, setup, ra
     [
         "top = heaviest(pending); memory.get(0) is top, top is pending[-1], pending[0] is heaviest(pending)",
         "at, both = 1, [pending[0], pending[-1]]; both[at] is both[at - 1]",
+        "pending[0] is memory.get(0)",
         "None is memory.get(0), max([0]) is Box.empty, Box().members is Box.empty",
         "memory[0] = {pending[0], pending[-1]} & {heaviest(pending)} == {pending[0]}",
     ],
@@ -244,6 +271,18 @@ def test_questions_in_the_order_of_a_set_are_an_assumption(tmp_path):
     rarely = "any(x.weight > 2 * pending[1].weight for x in {pending[0], pending[-1]})"
     proof = prove(rule(tmp_path, "", rarely), on="fifo", ratio=2, items=1, workers=1)
     assert (proof.verdict, ["order of a set" in each for each in proof.assumes]) == ("proved", [True])
+
+
+def test_the_place_of_one_item_among_other_members_of_a_set_is_arbitrary_too(tmp_path):
+    prove(rule(tmp_path, "", "pass"), on="fifo", ratio=2, items=1, certificate=tmp_path / "greedy.json")
+    hidden = rule(tmp_path, "", "if next(iter({pending[0], 3})) == 3: return None")
+    assert "order of a set" in check(tmp_path / "greedy.json", algorithm=hidden).reason
+
+
+def test_a_test_of_type_that_may_go_by_the_value_is_refused(tmp_path):
+    setup = "class Meta(type): pass\nclass Positive(metaclass=Meta): pass"
+    with pytest.raises(InputError, match="tests the type of a weight"):
+        worst_case(rule(tmp_path, setup, "isinstance(pending[0].weight, (str, Positive))"), items=2)
 
 
 def test_a_number_that_is_not_real_is_refused(tmp_path):
