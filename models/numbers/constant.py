@@ -24,7 +24,7 @@ def _arithmetic(name: str) -> Callable[..., Any]:
         if other and isinstance(other[0], Unknown):
             return NotImplemented
         result = operation(self, *other)
-        return Constant(result) if type(result) is Fraction else result
+        return type(self)(result) if type(result) is Fraction else result
 
     return method
 
@@ -32,7 +32,7 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 class Constant(Fraction):
     """It and what is computed from it take a float for the simplest fraction that rounds to it.
 
-    So with the default c=0.3, `c <= 0.3` and `c in {0.3}` are true, as they are in plain Python.
+    So with the default c=0.3, `c <= 0.3` is true, as it is in plain Python.
     """
 
     __slots__ = ()
@@ -45,10 +45,22 @@ class Constant(Fraction):
     __truediv__, __rtruediv__ = map(_arithmetic, ("__truediv__", "__rtruediv__"))
     __neg__, __pos__, __abs__ = map(_arithmetic, ("__neg__", "__pos__", "__abs__"))
 
-    def __hash__(self) -> int:  # type: ignore[override]
-        is_a_float = self.denominator > 1 and abs(self) < 2**53 and self == float(self)
-        return hash(float(self)) if is_a_float else super().__hash__()
+    __round__ = _arithmetic("__round__")
+    __hash__ = Fraction.__hash__
+
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else str(self)
 
     def __repr__(self) -> str:
         """Certificates name their states by it."""
         return f"Fraction({self.numerator}, {self.denominator})"
+
+
+class FloatConstant(Constant):
+    """For a default that is a float, and so may be looked up among floats: `c in {0.3}`."""
+
+    __slots__ = ()
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        is_a_float = self.denominator > 1 and abs(self) < 2**53 and self == float(self)
+        return hash(float(self)) if is_a_float else super().__hash__()

@@ -407,7 +407,9 @@ _MOST_RESULTS = 100_000
 def _remembered(operation: str, left: Terms, right: object, result: Terms) -> Terms:
     if len(_results) > _MOST_RESULTS:
         _results.clear()
-    _results[operation, id(left), id(right)] = result, left, right
+    # A number of the user's own class must be seen each time.
+    if type(right).__module__.startswith(("builtins", "fractions", "whacamole.")):
+        _results[operation, id(left), id(right)] = result, left, right
     return result
 
 

@@ -86,8 +86,14 @@ class Algorithm:
         self.takes_memory, self.reads_active, self.reads_step = (name in inputs for name in _INPUTS)
         # With a default it stays a constant, so that the function also runs where nothing is upcoming.
         self.reads_upcoming = "upcoming" in inputs or "upcoming" in defaults
+        self.defaults = self._scheduler.defaults() if self._scheduler else {}
+        for shared in sorted(self.defaults.keys() & defaults):
+            if defaults[shared] is None:
+                del defaults[shared]
+            elif defaults[shared] != self.defaults[shared]:
+                raise self.error(f"gives `{shared}` two defaults. Rename one, or make the method's None.")
         self._passed_on = tuple(defaults)
-        self.defaults = (self._scheduler.defaults() if self._scheduler else {}) | defaults
+        self.defaults = self.defaults | defaults
         self.constants = {name: passed(value, value) for name, value in self.defaults.items()}
         self._lore = _Lore()
         self._aside: Callable[[Findings], frozenset[str]] = attrgetter("costly")
@@ -270,7 +276,7 @@ class Algorithm:
 
     def _read_signature(self) -> tuple[list[str], dict[str, Any]]:
         try:
-            everything = inspect.signature(self.function).parameters.values()
+            everything = _parameters(self.function)
         except (TypeError, ValueError):
             raise self.error("has no readable signature. Wrap it in a plain function.") from None
         named = [each for each in everything if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
@@ -447,6 +453,22 @@ class _Assuming(Protocol):
 def assumed(*users_code: _Assuming | None) -> tuple[str, ...]:
     """For a result that rests on all these algorithms and restrictions."""
     return tuple(dict.fromkeys(sentence for each in users_code if each for sentence in each.assumes))
+
+
+def _parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
+    """A decorator's own come first. Those of the function in it count only if it passes them on."""
+    inner = inspect.signature(function).parameters
+    try:
+        outer = inspect.signature(function, follow_wrapped=False).parameters
+    except ValueError:
+        return list(inner.values())
+    own = [each for each in outer.values() if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    if len(own) == len(outer):
+        return own
+    first, *others = [*inner.values()] or [*outer.values()]
+    if own and own[0].kind is not own[0].KEYWORD_ONLY:
+        first = own.pop(0)
+    return [first, *own, *(each for each in others if each.name not in outer)]
 
 
 def _input_for(name: str) -> str:

@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from whacamole.models.errors import InputError, excerpt
-from whacamole.models.numbers.constant import Constant
+from whacamole.models.numbers.constant import Constant, FloatConstant
 from whacamole.models.numbers.exact import Exact, Real, as_exact
 from whacamole.models.numbers.syntax import to_number
+from whacamole.models.protocol.origin import is_users_class
 
 Parameters: TypeAlias = Mapping[str, Real | str | Enum | Sequence[Real | str]]
 """Constants as a user gives them."""
@@ -103,9 +104,15 @@ def regrouped(numbers: Mapping[str, Real], settings: Mapping[str, Setting]) -> P
 
 def passed(value: object, default: object) -> object:
     """A rational constant is passed as a Fraction, so that arithmetic among constants stays exact."""
-    if isinstance(value, int) or (number := as_number(value)) is None:
+    if isinstance(value, int) or is_users_class(type(value)) or (number := as_number(value)) is None:
         return value
-    kind = Fraction if isinstance(default, Fraction | Exact) else Constant
+    kind = (
+        FloatConstant
+        if isinstance(default, float)
+        else Fraction
+        if isinstance(default, Fraction)
+        else Constant
+    )
     return kind(number.as_fraction()) if number.is_rational else number
 
 

@@ -12,7 +12,7 @@ from whacamole.models.protocol.source import Kind, Use, is_special, nested
 from whacamole.models.protocol.usage import Usage, place_of
 
 _TEXT = (
-    "no text of an item or weight that is made here steers a choice. "
+    "no text of an item or weight, or of a constant, that is made here steers a choice. "
     "Make text only inside print(…) or a logger's call, and catch no error, to assume nothing."
 )
 _IDENTITY = (
@@ -21,8 +21,8 @@ _IDENTITY = (
 )
 _ORDER = "no choice depends on the order of a set. Keep its members in a list to assume nothing."
 _FLOAT = (
-    "no test of type tells a float default from the Fraction that is passed for it. "
-    "Make the default a Fraction to assume nothing."
+    "no test of type tells a constant from the exact number that is passed for it. "
+    "Make its default a Fraction to assume nothing."
 )
 _HASH = (
     "no `{}` changes its hash while it is in a dict or set. "
@@ -60,6 +60,7 @@ class Doubts:
         self.tests_types = "case" in usage.named(Kind.OPERATOR)
         self.names_kinds_of_number = False
         """Whether it has a class that tells a float from a Fraction."""
+        self.typed_constants: set[str] = set()
         self.classes = {"self"}
         """The names that stand for an object or a class of the user's own."""
         self.loggers: list[Logger] = [root] if "logging" in usage.by_name else []
@@ -99,7 +100,7 @@ class Doubts:
         attributes = {
             name: f".{name}"
             for name in sorted(usage.attributes | texts)
-            if name in usage.set_attributes & {"__name__"}
+            if (name in usage.set_attributes & safe.READ_ONLY and usage.owners(name) != {"self"})
             or not (
                 safe.is_safe_attribute(name, self.defined)
                 or (
@@ -132,6 +133,7 @@ class Doubts:
         places = {
             _TEXT: [*self.texts, *sorted(self._texts_made)],
             _IDENTITY: sorted(self.identities),
+            _FLOAT: sorted(self.typed_constants),
             _ORDER: [otherwise] * self.has_loose_order,
             **{_HASH.format(name): [self._usage.place(name) or otherwise] for name in sorted(self.rehashed)},
         }

@@ -9,20 +9,21 @@ from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from inspect import getattr_static
 from operator import attrgetter
-from types import BuiltinFunctionType, FunctionType, MethodType, SimpleNamespace
+from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, MethodType, SimpleNamespace
 from typing import Any, NamedTuple
 
 from whacamole.models.item import Item, Memory
 from whacamole.models.limits import LARGEST_MEMORY
-from whacamole.models.numbers.constant import Constant
+from whacamole.models.numbers.constant import Constant, FloatConstant
 from whacamole.models.numbers.exact import ONE, PRINTABLE_BITS, Exact, exact
 from whacamole.models.numbers.factored import Factored
 from whacamole.models.numbers.moment import Moment
 from whacamole.models.numbers.symbolic import Judge, Quotient, Terms, Weight, WeightText, alone, from_factors
 from whacamole.models.protocol.origin import is_users_class
 
-_ATOMS = {type(None), bool, int, float, str, bytes, Fraction, Constant, Decimal, Exact, range}
+_ATOMS = {type(None), bool, int, float, str, bytes, Fraction, Constant, FloatConstant, Decimal, Exact, range}
 _MAPPINGS = (dict, defaultdict, OrderedDict, Counter)
 _COLLECTIONS = (list, tuple, set, frozenset, deque)
 _CONTAINERS = (dict, *_COLLECTIONS)
@@ -175,7 +176,7 @@ class _Freezer:
             members = tuple([self.freeze(member) for member in (value if kind is list else value.items())])
             return ("collection" if kind is list else "mapping", kind, None, members)
         if (
-            kind in (int, Fraction, Constant)
+            kind in (int, Fraction, Constant, FloatConstant)
             and max(map(int.bit_length, value.as_integer_ratio())) > PRINTABLE_BITS
         ):
             # A shape's text serves as its name.
@@ -364,7 +365,7 @@ class _Thawer:
                 self._mutables.append(record := original.value if original else _blank(kind))
                 for name, value in map(self.thaw, fields):
                     if not original:
-                        object.__setattr__(record, name, value)
+                        _put(record, name, value)
                 return record
         return self._rarer(shape)
 
@@ -392,6 +393,15 @@ class _Thawer:
         for at, member in enumerate(members):
             array.flat[at] = self.thaw(member)
         return array
+
+
+def _put(record: object, name: str, value: object) -> None:
+    """Without running a setter of the user's. What that has stored is an attribute too."""
+    member = getattr_static(type(record), name, None)
+    if type(member) is MemberDescriptorType or not hasattr(type(member), "__set__"):
+        object.__setattr__(record, name, value)
+    elif hasattr(record, "__dict__"):
+        vars(record)[name] = value
 
 
 def _blank(kind: type) -> object:

@@ -78,6 +78,9 @@ CLASS_WRITERS = frozenset({"abc", "collections", "dataclasses", "enum", "functoo
 CALLED_BY_NAME = frozenset({*dir(dict), *dir(list), *dir(set), "deadline", "flush", "weight", "write"})
 """The members of a user's class that entries 1 and 2 may use, though the user's code never names them."""
 
+READ_ONLY = frozenset({"__name__", *Exact.__slots__, "_denominator", "_numerator"})
+"""Numbers count as values that cannot change, though Python would let these be set."""
+
 TEXT_MAKERS = (str, repr, ascii, format, print)
 TEXT_METHODS = ("__repr__", "__str__")
 TEXT_TAKERS = frozenset({"__format__", "__instancecheck__", "__subclasscheck__"})

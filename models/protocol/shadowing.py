@@ -26,6 +26,7 @@ from whacamole.models.protocol.identity import identity_tests, is_object, is_saf
 from whacamole.models.protocol.origin import is_users_class, is_users_file, short_path
 from whacamole.models.protocol.safe import TEXT_METHODS
 from whacamole.models.protocol.source import Kind, Use
+from whacamole.models.protocol.type_tests import TYPE_TESTS, tells_our_numbers
 
 _NUMBERS = "whacamole.models.numbers."
 _HEAVIEST, _EARLIEST, _TEXT = heaviest.__code__, earliest.__code__, Symbolic.within.__code__
@@ -64,6 +65,8 @@ class _Shadow:
             return self._in_helper
         if code is _OPERAND:
             self._judge_operand(type(frame.f_locals["other"]))
+        if id(code) in TYPE_TESTS and tells_our_numbers(frame.f_locals["value"], frame.f_locals.get("kinds")):
+            self._doubts.typed_constants.update(map(_place, self._callers(frame)[:1]))
         for caller in self._callers(frame) if code is _TEXT else ():
             self._texts.add(_use_at(caller))
             # What such a method returns is the text of whoever called it.

@@ -12,6 +12,7 @@ from types import CodeType, FrameType
 from typing import Any, NoReturn, get_args
 
 from whacamole.models.item import Item
+from whacamole.models.numbers.constant import Constant
 from whacamole.models.numbers.exact import Exact
 from whacamole.models.numbers.symbolic import Symbolic
 from whacamole.models.protocol.origin import is_users_class, short_path
@@ -57,6 +58,19 @@ def _type(value: Any, *rest: Any) -> Any:
     if _is_weight(value):
         _refuse(sys._getframe(1))
     return type(value, *rest) if rest or not issubclass(type(value), Item) else Item
+
+
+TYPE_TESTS = (id(_is_instance.__code__), id(_type.__code__))
+
+
+def tells_our_numbers(value: object, kinds: Any) -> bool:
+    """Whether a test may go otherwise for the number that a user wrote than for this one in its place."""
+    if not issubclass(type(value), Constant | Exact):
+        return False
+    try:
+        return len({issubclass(each, kinds) for each in (float, Fraction, Exact)}) > 1
+    except TypeError:
+        return True
 
 
 def stand_in_for(value: object) -> object | None:

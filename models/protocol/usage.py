@@ -28,11 +28,11 @@ class Usage:
         spelled = self.named(Kind.GLOBAL, Kind.ATTRIBUTE)
         self.sees_all_globals = not spelled.isdisjoint(_SEE_GLOBALS)
         # A constructor that is run again sets fields which the user's code may never name.
-        rebuilds = any(
+        self.rebuilds = any(
             use.kind is Kind.ATTRIBUTE and use.code.co_name not in ("__init__", "__post_init__")
             for use in self.by_name.get("__init__", ())
         )
-        self.is_dynamic = self.sees_all_globals or rebuilds or not spelled.isdisjoint(_COMPUTE_NAMES)
+        self.is_dynamic = self.sees_all_globals or self.rebuilds or not spelled.isdisjoint(_COMPUTE_NAMES)
 
     def named(self, *kinds: Kind, stores: bool = False) -> set[str]:
         return {use.name for use in self.uses if use.kind in kinds and use.is_store >= stores}

@@ -22,7 +22,7 @@ from types import CellType, CodeType, FunctionType
 from typing import Any, NamedTuple, Protocol
 
 from whacamole.models.item import earliest, heaviest
-from whacamole.models.numbers.constant import Constant
+from whacamole.models.numbers.constant import Constant, FloatConstant
 from whacamole.models.numbers.exact import Exact, sqrt
 from whacamole.models.plan import contenders, plan
 from whacamole.models.protocol.source import attributes_got, nested
@@ -37,7 +37,18 @@ _HARMLESS = (
     *(value for name, value in vars(math).items() if callable(value) and not name.startswith("_")),
     *(math, operator.itemgetter, Fraction, Exact, sqrt, heaviest, earliest, plan, contenders),
 )
-_CONSTANTS = (type(None), bool, int, float, str, Fraction, Constant, Exact, operator.itemgetter)
+_CONSTANTS = (
+    type(None),
+    bool,
+    int,
+    float,
+    str,
+    Fraction,
+    Constant,
+    FloatConstant,
+    Exact,
+    operator.itemgetter,
+)
 _FORBIDDEN = (
     *("IMPORT_", "STORE_GLOBAL", "DELETE_GLOBAL", "STORE_ATTR", "DELETE_ATTR", "LOAD_BUILD_CLASS"),
     *("LOAD_NAME", "MATCH_", "PUSH_EXC_INFO", "SETUP_"),

@@ -317,6 +317,8 @@ class Reach:
                     self._attributes(f"{kind.__name__}.{name}", method, is_foreign=True)
             return
         self._attributes(kind.__name__, kind)
+        if self.usage.rebuilds and getattr(getattr(kind, "__dataclass_params__", None), "frozen", False):
+            self.doubts.library("__init__", f"the frozen {kind.__name__}")
         if not safe.is_safe_as_key(kind):
             self.doubts.rehashed.add(kind.__name__)
         fields = vars(kind).get("__dataclass_fields__", {})

@@ -1,11 +1,13 @@
 """Constants of every type are set, reported and checked alike."""
 
+import functools
 import json
+from fractions import Fraction
 
 import pytest
 from support import refusal, run, run_json, write_algorithm
 
-from whacamole import check, replay, worst_case
+from whacamole import PHI, InputError, check, replay, worst_case
 
 SOURCE = """
     from enum import Enum, IntEnum
@@ -99,4 +101,45 @@ def test_a_test_of_a_float_constants_type_is_an_assumption():
     def rule(pending, c=0.3):
         return None if isinstance(c, float) else pending[0]
 
-    assert ["float default" in each for each in worst_case(rule, items=1).assumes] == [True]
+    assert "tells a constant" in worst_case(rule, items=1).assumes[0]
+
+
+@pytest.mark.parametrize(
+    ("default", "test"),
+    [
+        ("0.9", "round(c, 2) == 0.3"),
+        ("0.9", "f'{c:.2f}' == '0.30'"),
+        ("1 / PHI", "c <= 0.3"),
+        ("1", "c in {Fraction(3, 10)}"),
+    ],
+)
+def test_a_constant_that_is_set_acts_as_its_default_would(default, test):
+    waits = eval(
+        f"lambda pending, c={default}: None if {test} else pending[0]", {"PHI": PHI, "Fraction": Fraction}
+    )
+    assert worst_case(waits, items=1, parameters={"c": "0.3"}).ratio == float("inf")
+
+
+def test_a_methods_default_does_not_replace_the_constructors():
+    class Patient:
+        def __init__(self, waits=True):
+            self.waits = waits
+
+        def pick(self, pending, waits=None):
+            return None if (self.waits if waits is None else waits) else pending[0]
+
+    assert worst_case(Patient, items=1).ratio == float("inf")
+    Patient.pick.__defaults__ = (False,)
+    with pytest.raises(InputError, match="two defaults"):
+        worst_case(Patient, items=1)
+
+
+def test_a_decorators_own_parameters_count():
+    def inner(pending, waits=False, c=1):
+        return None if waits and c == 2 else pending[0]
+
+    @functools.wraps(inner)
+    def outer(pending, *more, waits=True, **constants):
+        return inner(pending, *more, waits=waits, **constants)
+
+    assert worst_case(outer, items=1, parameters={"c": 2}).ratio == float("inf")

@@ -114,6 +114,17 @@ STATEFUL = [
         "LOG.append(1)",
         "BOX != BARE",
     ),
+    (
+        """
+        @dataclasses.dataclass
+        class State:
+            is_tired: bool = False
+            phase: int = property(lambda self: 0, lambda self, _: self.rest())
+            def rest(self): self.is_tired = False
+        """,
+        "memory[0].is_tired = True",
+        "memory.setdefault(0, State()).is_tired",
+    ),
     ("BOX = slice([0], None)", "BOX.start[0] = 1", "BOX.start[0]"),
 ]
 
@@ -228,6 +239,12 @@ def test_state_in_a_rare_branch_refutes_the_claim(tmp_path, setup, rarely, waits
             "`Never.__lt__` keeps no state",
         ),
         ("SHOW = '{0.real.imag}'.format", "SHOW(pending[0].weight)", "`SHOW` keeps no state"),
+        (
+            "@dataclasses.dataclass(frozen=True)\nclass Phase:\n    def reset(self): self.__init__()",
+            "Phase().reset()",
+            "`the frozen Phase` keeps no state",
+        ),
+        ("from whacamole import Exact", "Exact(0).whole = 1", "`.whole` keeps no state"),
         ("", "pending[0].__init__(pending[0].weight)", "`.__init__` keeps no state"),
     ],
 )
