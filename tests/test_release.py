@@ -6,6 +6,7 @@ name says otherwise. None is ever edited.
 
 import json
 import shutil
+import sys
 from fractions import Fraction
 
 import pytest
@@ -26,6 +27,9 @@ CERTIFICATES = [
     "strategy",
     "witness",
 ]
+under_the_stored_python = pytest.mark.skipif(
+    sys.version_info[:2] != (3, 11), reason="the checkpoint of a user's rule goes by its bytecode"
+)
 
 
 @pytest.fixture
@@ -118,6 +122,7 @@ def test_a_checkpoint_of_a_rule_with_outside_state_resumes(stored, name, rule, o
     assert (result.ratio, result.complete) == (ratio, True)
 
 
+@under_the_stored_python
 def test_a_checkpoint_of_a_rule_that_sorts_packets_resumes_with_its_own_numbering(stored):
     rule, size = f"{stored / SECOND.name}/slots.py:fill_from_the_back", {"on": "packets", "items": 4}
     expected = worst_case(rule, without=["twins-in-order"], **size)
@@ -126,6 +131,7 @@ def test_a_checkpoint_of_a_rule_that_sorts_packets_resumes_with_its_own_numberin
         assert (result.ratio, result.witness) == (Fraction(9, 5), expected.witness)
 
 
+@under_the_stored_python
 def test_a_checkpoint_of_a_rule_that_remembers_a_constant_resumes(stored):
     folder = stored / SECOND.name
     path = folder / "checkpoint-phases.json"
