@@ -129,7 +129,7 @@ class Doubts:
         return [f"{place}: {_FLOAT}"] * (self.tests_types and self.names_kinds_of_number)
 
     def of_symbols(self, otherwise: str) -> list[str]:
-        """Those and more, for calls that get symbols and copies."""
+        """What is assumed in addition where calls get symbols and copies."""
         places = {
             _TEXT: [*self.texts, *sorted(self._texts_made)],
             _IDENTITY: sorted(self.identities),
@@ -137,8 +137,7 @@ class Doubts:
             _ORDER: [otherwise] * self.has_loose_order,
             **{_HASH.format(name): [self._usage.place(name) or otherwise] for name in sorted(self.rehashed)},
         }
-        sentences = [f"{place}: {sentence}" for sentence, each in places.items() for place in each]
-        return self.of_libraries(otherwise) + sentences
+        return [f"{place}: {sentence}" for sentence, each in places.items() for place in each]
 
     def _wide_catches(self) -> list[str]:
         usage = self._usage

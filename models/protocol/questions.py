@@ -110,15 +110,17 @@ def continued(
     # Watching the first run would slow down `decide` too.
     if algorithm.guard.shadowed(partial(call.again().run, memory, sight)) != found:
         return Failure(f"{algorithm.place()}: two calls on the same input differed.")
-    # A set of items has an arbitrary order, so the call must end alike in each.
-    doubts.has_loose_order |= doubts.makes_sets and count > _MOST_IN_EACH_ORDER
     doubts.has_stored(found.memory)
+    if not (doubts.makes_sets and count):
+        return found
+    # A set of items has an arbitrary order, so the call must end alike in each.
+    doubts.has_loose_order |= count > _MOST_IN_EACH_ORDER
     # Where hashes collide, it is the order of insertion that counts. They also pass a set's other members.
     orders = [
         *((each,) * count for each in range(-2, 8)),
         *permutations(range(min(count, _MOST_IN_EACH_ORDER))),
     ]
-    for hashes in orders if doubts.makes_sets and count else ():
+    for hashes in orders:
         ending = (other := call.again(hashes)).run(memory, sight)
         if isinstance(ending, Choice) and ending != found:
             return Failure(f"{algorithm.place()}: it depends on the order of a set of items. Use a list.")

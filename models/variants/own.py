@@ -78,7 +78,8 @@ class Own(Rule):
 
     @property
     def assumes(self) -> tuple[str, ...]:
-        return tuple(self.guard.reach.doubts.of_symbols(self._place())) if self.function else ()
+        more = self.guard.reach.doubts.of_symbols(self._place()) if self.function else ()
+        return (*self.assumes_in_replay, *more)
 
     @property
     def assumes_in_replay(self) -> tuple[str, ...]:

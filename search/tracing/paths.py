@@ -145,7 +145,6 @@ class Trace(Ranker, Recaller):
         # The state of the call under way.
         self._script: _Script = []
         self.asked = self._scripted = self._depth = 0
-        self.calls = self.recalled = 0
         self.recalls, self.results = tracer.recalls, {}
         self._known: Knowledge | None = None
         self._forks: list[_Fork] = []
@@ -187,17 +186,8 @@ class Trace(Ranker, Recaller):
         decision = self._call(script, known, depth)
         forks, covered = self._forks, self._known
         assert covered is not None
-        self._paths = paths = self._paths + 1
-        so_far = self._paths_before + paths
-        is_shadowed = so_far <= _SHADOWED_PATHS or not so_far % _PATHS_PER_SHADOW
-        if is_shadowed or not (
-            self._tracer.is_plain or (paths > _REPEATED_PATHS and paths % _REPEATED_PATHS)
-        ):
-            again = partial(self._call, script, None, 0)
-            if (
-                self._algorithm.guard.shadowed(again) if is_shadowed and not decision.fault else again()
-            ) != decision:
-                raise self._not_deterministic(self._algorithm.place())
+        self._paths += 1
+        self._repeat_if_due(script, decision)
         found: _Pieces | int = self._numbers.setdefault(decision, len(self._numbers))
         if self.hashed and not self.reverse_sets and not decision.fault:
             found = self._with_sets_reversed(self._numbers[decision], covered)
@@ -214,6 +204,17 @@ class Trace(Ranker, Recaller):
                 )
             covered = before
         return found
+
+    def _repeat_if_due(self, script: _Script, decision: Decision) -> None:
+        own, overall = self._paths, self._paths_before + self._paths
+        is_shadowed = overall <= _SHADOWED_PATHS or overall % _PATHS_PER_SHADOW == 0
+        is_checked = not self._tracer.is_plain and (own <= _REPEATED_PATHS or own % _REPEATED_PATHS == 0)
+        if not (is_shadowed or is_checked):
+            return
+        again = partial(self._call, script, None, 0)
+        repeated = self._algorithm.guard.shadowed(again) if is_shadowed and not decision.fault else again()
+        if repeated != decision:
+            raise self._not_deterministic(self._algorithm.place())
 
     def _with_sets_reversed(self, decision: int, known: Knowledge) -> _Pieces | int:
         """Python orders a set of items by their addresses, so no choice may depend on that order."""

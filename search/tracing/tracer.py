@@ -83,11 +83,11 @@ class Tracer:
         self._running = running = SimpleNamespace(trace=None)
         self._loops = loops = IdleLoops(lambda: running.trace.asked)
         is_stateless = not algorithm.guard.holders
-        self.recalls = recall and is_stateless
+        self.recalls = recalls = recall and is_stateless
         self._may_start_anywhere = idle_loops = idle_loops and relative_steps and is_stateless
 
         def stand_in(function: Any, *, may_be_indexed: bool) -> object:
-            if recall and is_stateless and is_users_helper(function):
+            if recalls and is_users_helper(function):
                 return recalling(function, running)
             if idle_loops and function is range and algorithm.reads_step:
                 return loops.range
